@@ -1,0 +1,1 @@
+reckon_library(reckon_grammar)

@@ -1,0 +1,151 @@
+// What the runtime knows of a model. The compiler fills it in; tests fill it in by hand.
+//
+// Three vectors of doubles recur:
+//   values    every parameter on its natural scale, arrays in row-major order, integers as whole doubles
+//   draw      the values, then the outputs: one saved row
+//   position  some continuous parameters on an unconstrained scale (see Block)
+//
+// Every function may be called from several threads at once, and none allocates once warm. A function is
+// compiled on its first call, so a method pays only for those that it uses.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "runtime/random.h"
+
+namespace reckon {
+
+using In = std::span<const double>;
+using Out = std::span<double>;
+
+// A parameter or an output.
+struct Variable {
+  std::string name;
+  std::vector<std::int64_t> shape;  // Empty for a scalar.
+  std::size_t offset = 0;           // Of its first element in a draw.
+  std::size_t size = 1;
+  bool is_output = false;
+  bool discrete = false;
+  // For each dimension, the labels of its positions; empty where it has none.
+  std::vector<std::vector<std::string>> labels;
+  // For the missing cells of observed data: the row-major places, from 0, within `shape` of its `size`
+  // elements. Empty for every other variable.
+  std::vector<std::int64_t> cells;
+};
+
+// Either part may be -inf or NaN; each means that the point is rejected.
+struct LogDensity {
+  double prior = 0;
+  double likelihood = 0;
+  double jacobian = 0;
+};
+
+// The gradient is that of prior + likelihood * weights.likelihood + jacobian * weights.jacobian.
+struct Weights {
+  double likelihood = 1;  // The inverse temperature; above 0.
+  double jacobian = 1;
+};
+
+// Continuous parameters as a point in R^dimension, with the other parameters held at `values`. The densities
+// may leave out terms that do not read the block, except in Model::continuous.
+struct Block {
+  std::size_t dimension = 0;
+  // False when the density ignores `values`, so that it stays valid while other steps run.
+  bool reads_values = false;
+  std::function<LogDensity(In position, In values)> density;
+  std::function<LogDensity(In position, In values, Weights weights, Out gradient)> gradient;
+  std::function<void(In position, Out values)> constrain;  // Writes the block's own parameters only.
+  std::function<void(In values, Out position)> unconstrain;
+  std::vector<std::string> coordinate_names;
+};
+
+// The steps of a Markov sweep. Each leaves prior * likelihood^beta invariant.
+
+// Moves a block by NUTS or by Metropolis.
+struct BlockStep {
+  enum class Sampler { nuts, mh };
+  Sampler sampler = Sampler::nuts;
+  Block block;
+  // The same parameters in other coordinates (a hierarchy non-centred). Warm-up keeps whichever mixes better.
+  std::shared_ptr<const Block> alternative;
+};
+
+// Draws parameters from their full conditional, in compiled code.
+struct DrawStep {
+  std::function<void(Out values, double beta, Random& random)> draw;
+};
+
+// Updates the elements of one scalar-valued parameter from their conditional densities.
+struct ElementStep {
+  enum class Sampler { slice, enumerate, integer_slice };
+  Sampler sampler = Sampler::slice;
+  std::size_t offset = 0;  // Of the parameter in `values`.
+  std::size_t size = 1;
+  double lower = 0;  // Bounds that hold for every element, whatever the other parameters are.
+  double upper = 0;
+  // A partition of 0..size-1. The elements of a group are conditionally independent, so they move together.
+  std::vector<std::vector<std::uint32_t>> groups;
+  // Once per step: sums that do not depend on the parameter, which `conditionals` reads back.
+  std::size_t statistic_count = 0;
+  std::function<void(In values, double beta, Out statistics)> prepare;
+  // For each element, its log conditional density, up to a constant that no element of its group changes.
+  std::function<void(In values, In statistics, double beta, Out log_densities)> conditionals;
+};
+
+// Draws parameters whose joint conditional is proportional to exp(shift . x - x' Q x / 2).
+struct GaussianStep {
+  std::vector<std::size_t> offsets;  // In `values`, of each element of x.
+  // The places of Q's entries, each once, with row >= column.
+  std::vector<std::uint32_t> rows;
+  std::vector<std::uint32_t> columns;
+  std::function<void(In values, double beta, Out entries, Out shift)> assemble;
+};
+
+using Step = std::variant<BlockStep, DrawStep, ElementStep, GaussianStep>;
+
+// How one parameter is updated, and why.
+struct Choice {
+  std::string parameter;
+  std::string update;  // conjugate, enumerate, marginalize, slice, mh, nuts or jump
+  std::string reason;
+};
+
+struct Plan {
+  std::vector<Step> steps;
+  std::vector<Choice> choices;
+};
+
+struct Model {
+  std::vector<Variable> variables;  // Parameters, then outputs, in the order of a draw.
+  std::size_t value_count = 0;
+  std::size_t draw_size = 0;
+  std::vector<std::string> improper;  // The parameters whose priors are improper.
+  std::string observations;           // A digest of the observed values; runs on the same data share it.
+
+  std::function<LogDensity(In values)> density;  // With all constants; the Jacobian is 0.
+  Block continuous;                              // Every continuous parameter, as written; with all terms.
+
+  // A parameter whose prior is improper, or cannot be drawn from, gets a point of its support instead, which
+  // serves only as a start. `require_prior_draws` throws the error that names such a parameter.
+  std::function<void(Random& random, Out values)> draw_prior;
+  std::function<void()> require_prior_draws;
+
+  // The prior as a transform of the unit cube. It throws the error that names a prior without a quantile.
+  std::size_t cube_dimension = 0;
+  std::function<void(In cube, Out values)> from_cube;
+
+  std::function<void(In values, Random& random, Out draw)> record;
+
+  // Why the density is not finite at these values, as a finished message with its place in the model. Of
+  // several points it explains the one that comes closest to being finite.
+  std::function<std::string(std::span<const std::vector<double>> points)> explain;
+};
+
+}  // namespace reckon
