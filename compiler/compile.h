@@ -22,15 +22,6 @@ struct CompileOptions {
 // The names of the passes that can be switched off.
 std::vector<std::string> optional_passes();
 
-// Which updates a plan may use.
-enum class Strategy {
-  automatic,
-  nuts,
-  mh,
-  gibbs,
-  tempered,  // As automatic, among the steps that are right at every temperature.
-};
-
 enum class Stage { ir, optimized, llvm, assembly };
 
 // The densities at one point, term by term.

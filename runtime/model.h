@@ -117,6 +117,15 @@ struct Choice {
   std::string reason;
 };
 
+// Which updates a plan may use.
+enum class Strategy {
+  automatic,
+  nuts,
+  mh,
+  gibbs,
+  tempered,  // As automatic, among the steps that are right at every temperature.
+};
+
 struct Plan {
   std::vector<Step> steps;
   std::vector<Choice> choices;

@@ -1,0 +1,51 @@
+#include "runtime/run.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/diagnostics/summary.h"
+
+namespace reckon {
+namespace {
+
+void check_proposal(const Method& method, const std::string& proposal) {
+  if (proposal.empty() || std::ranges::count(method.proposals, proposal) > 0) {
+    return;
+  }
+  std::string known;
+  for (const std::string_view name : method.proposals) {
+    known += fmt::format("{}{}", known.empty() ? "" : ", ", name);
+  }
+  throw RunError(fmt::format("--method {} has no proposal \"{}\"; {}", method.name, proposal,
+                             known.empty() ? "leave out --proposal" : "choose one of " + known));
+}
+
+}  // namespace
+
+const Method* find_method(std::string_view name) {
+  const auto found = std::ranges::find(methods(), name, &Method::name);
+  return found == methods().end() ? nullptr : &*found;
+}
+
+Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor) {
+  const Method* method = find_method(options.method);
+  if (method == nullptr) {
+    throw RunError(fmt::format("there is no method \"{}\"; see reckon run --help", options.method));
+  }
+  check_proposal(*method, options.proposal);
+  if (model.draw_size == 0) {
+    throw RunError("the model has nothing to estimate; add a param or an output");
+  }
+  const Stopwatch stopwatch;
+  Workers workers(options.threads);
+  Result result = method->run({model, plan, options, monitor, workers});
+  if (result.summaries.empty()) {
+    summarize(result, workers);
+  }
+  result.interrupted = monitor.interrupted();
+  result.seconds.total = stopwatch.seconds();
+  return result;
+}
+
+}  // namespace reckon

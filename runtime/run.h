@@ -1,0 +1,29 @@
+// The runtime's front door.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "runtime/error.h"
+#include "runtime/task.h"
+
+namespace reckon {
+
+struct Method {
+  std::string_view name;
+  std::string_view description;
+  // Starts from Task::blank_result. If it leaves the summaries empty, they are made from its draws.
+  Result (*run)(const Task& task) = nullptr;
+  std::optional<Strategy> strategy;         // Of the plan that it needs, if any.
+  std::vector<std::string_view> proposals;  // What RunOptions::proposal may be; the default first.
+};
+
+std::span<const Method> methods();
+const Method* find_method(std::string_view name);  // Null for an unknown name.
+
+// Throws RunError, and lets the model's own errors through.
+Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor = {});
+
+}  // namespace reckon

@@ -1,0 +1,93 @@
+#include "runtime/workers.h"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "runtime/monitor.h"
+
+namespace reckon {
+namespace {
+
+// Under taskset or a batch scheduler, these are fewer than the machine has.
+std::size_t usable_cores() {
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof cores, &cores) == 0) {
+    return CPU_COUNT(&cores);
+  }
+  return std::max(1U, std::thread::hardware_concurrency());
+}
+
+// Spins for about as long as a sleep and a wake-up would take, then sleeps.
+void await_change(const std::atomic<std::uint32_t>& value, std::uint32_t old) {
+  constexpr double spin_seconds = 50e-6;
+  const Stopwatch stopwatch;
+  while (value == old) {
+    if (stopwatch.seconds() > spin_seconds) {
+      value.wait(old);
+    }
+  }
+}
+
+}  // namespace
+
+Workers::Workers(std::size_t threads) : size_(threads == 0 ? usable_cores() : threads) {}
+
+Workers::~Workers() {
+  closing_ = true;
+  ++batch_;
+  batch_.notify_all();
+  for (std::thread& thread : threads_) {
+    thread.join();
+  }
+}
+
+void Workers::for_each(std::size_t count, const std::function<void(std::size_t)>& task) {
+  task_ = &task;
+  count_ = count;
+  unfinished_ = count;
+  unclaimed_ = static_cast<std::int64_t>(count);
+  if (count > 1) {
+    ++batch_;
+    batch_.notify_all();
+  }
+  while (threads_.size() + 1 < std::min(size_, count)) {
+    threads_.emplace_back([this] { serve(); });
+  }
+  drain();
+  for (std::uint32_t left = unfinished_; left != 0; left = unfinished_) {
+    await_change(unfinished_, left);
+  }
+  if (failure_) {
+    std::rethrow_exception(std::exchange(failure_, nullptr));
+  }
+}
+
+void Workers::serve() {
+  for (std::uint32_t batch = batch_; !closing_; batch = batch_) {
+    drain();
+    await_change(batch_, batch);
+  }
+}
+
+void Workers::drain() {
+  // A successful claim keeps the batch open, so task_ and count_ are safe to read after it.
+  for (std::int64_t left = unclaimed_--; left > 0; left = unclaimed_--) {
+    const std::size_t index = count_ - left;
+    try {
+      (*task_)(index);
+    } catch (...) {
+      const std::lock_guard lock(failing_);
+      if (!failure_ || index < failed_task_) {
+        failure_ = std::current_exception();
+        failed_task_ = index;
+      }
+    }
+    if (--unfinished_ == 0) {
+      unfinished_.notify_one();
+    }
+  }
+}
+
+}  // namespace reckon
