@@ -50,6 +50,8 @@ class Graph {
 
   [[nodiscard]] std::size_t node_count() const { return nodes_.size(); }
 
+  double bind_seconds = 0;  // Spent so far on work that grows with the data; see BindTimer.
+
  private:
   struct Hash {
     std::size_t operator()(const Node* node) const;
@@ -99,6 +101,8 @@ Expr weigh(Expr weight, Expr value);
 Expr exp(Expr a);
 Expr log(Expr a);
 Expr sqrt(Expr a);
+Expr square(Expr a);
 Expr sum(Expr index, Expr body);
+Expr trip_count(Expr index);
 
 }  // namespace reckon::ir

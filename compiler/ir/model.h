@@ -15,10 +15,16 @@ struct Routine;
 
 namespace reckon::ir {
 
-// The matrix in an array's last two dimensions.
+// The matrix in an array's last two dimensions; or the column, or the scalar, if fewer are left.
 struct Slice {
   const Array* array = nullptr;
-  Exprs subscripts;  // Of the dimensions before them.
+  Exprs subscripts;  // Of the dimensions before them; always in range.
+
+  [[nodiscard]] std::int64_t rows() const { return extent(0); }
+  [[nodiscard]] std::int64_t columns() const { return extent(1); }
+  [[nodiscard]] std::int64_t extent(std::size_t axis) const {
+    return subscripts.size() + axis < array->shape.size() ? array->shape[subscripts.size() + axis] : 1;
+  }
 };
 
 // Which kernels use a family. A parameter's array has one definition for each way of obtaining it.
@@ -43,6 +49,8 @@ struct Family {
   const native::Routine* routine = nullptr;
   std::vector<Slice> arguments;
   Purpose purpose = Purpose::always;
+
+  [[nodiscard]] Arrays inputs() const;
 };
 
 // The shape that holds every value of these indices, and the subscripts in it: each index counted from the

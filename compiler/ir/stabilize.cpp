@@ -1,0 +1,144 @@
+#include "compiler/ir/graph.h"
+#include "compiler/ir/simplify.h"
+#include "stdlib/native/native.h"
+
+namespace reckon::ir {
+namespace {
+
+bool is_call(Expr expr, std::string_view name) {
+  return expr.is(Op::call) && expr->function->name == name;
+}
+
+bool is_one_plus_exp(Expr expr) {
+  return expr.is(Op::add) && expr[0].is(Op::exp) && expr[1].is_constant(1);
+}
+
+bool has_stable_log(Expr expr) {
+  if (expr.is(Op::select)) {
+    return has_stable_log(expr[1]) || has_stable_log(expr[2]);
+  }
+  if (expr.is(Op::multiply) || expr.is(Op::divide)) {
+    return expr[0].is(Op::exp) || expr[1].is(Op::exp) || expr[0].is(Op::inv_logit) ||
+           expr[1].is(Op::inv_logit);
+  }
+  return expr.is(Op::exp) || expr.is(Op::inv_logit) || is_call(expr, "phi");
+}
+
+Expr stable_log(Expr x) {
+  switch (x->op) {
+    case Op::exp:
+      return x[0];
+    case Op::inv_logit:
+      return -apply(Op::log1p_exp, -x[0]);
+    case Op::sqrt:
+      return 0.5 * log(x[0]);
+    case Op::negate:
+      return x[0].is(Op::expm1) ? apply(Op::log1m_exp, x[0][0]) : Expr();
+    case Op::subtract:
+      return x[0].is_constant(1) ? apply(Op::log1p, -x[1]) : Expr();
+    case Op::add:
+      if (x[0].is(Op::exp) && x[1].is(Op::exp)) {
+        return apply(Op::log_add_exp, x[0][0], x[1][0]);
+      }
+      return x[1].is_constant(1) ? apply(Op::log1p, x[0]) : Expr();
+    // One factor is positive, so the other's sign still decides whether the result is NaN.
+    case Op::multiply:
+      return has_stable_log(x) ? log(x[0]) + log(x[1]) : Expr();
+    case Op::divide:
+      return has_stable_log(x) || x[0].is_constant(1) ? log(x[0]) - log(x[1]) : Expr();
+    case Op::select:
+      return has_stable_log(x) ? select(x[0], log(x[1]), log(x[2])) : Expr();
+    case Op::sum:
+      return x[1].is(Op::exp) ? x->graph->reduce(Op::log_sum_exp, x[0], x[1][0]) : Expr();
+    case Op::call:
+      return is_call(x, "phi") ? x->graph->call("_log_phi", {x[0]}) : Expr();
+    default:
+      return {};
+  }
+}
+
+// 1 - p, for a p that has an accurate complement.
+Expr complement(Expr p) {
+  if (p.is(Op::inv_logit)) {
+    return apply(Op::inv_logit, -p[0]);
+  }
+  if (p.is(Op::exp)) {
+    return -apply(Op::expm1, p[0]);
+  }
+  if (p.is(Op::negate) && p[0].is(Op::expm1)) {
+    return exp(p[0][0]);
+  }
+  if (p.is(Op::select) && has_stable_log(p)) {
+    return select(p[0], 1.0 - p[1], 1.0 - p[2]);
+  }
+  return is_call(p, "phi") ? p->graph->call("phi", {-p[0]}) : Expr();
+}
+
+Expr stable_log1p(Expr x) {
+  if (x.is(Op::exp)) {
+    return apply(Op::log1p_exp, x[0]);
+  }
+  if (x.is(Op::expm1)) {
+    return x[0];
+  }
+  const Expr rest = x.is(Op::negate) ? complement(x[0]) : Expr();
+  return rest ? log(rest) : Expr();
+}
+
+// The one place where a NaN is lost: sqrt(v)^2 is v even for a negative v. A density checks its spread apart.
+Expr stable_square(Expr x) {
+  if (x.is(Op::sqrt)) {
+    return x[0];
+  }
+  if ((x.is(Op::multiply) || x.is(Op::divide)) && x[1].is(Op::sqrt)) {
+    return apply(x->op, square(x[0]), x[1][0]);
+  }
+  return {};
+}
+
+// Whether x is positive, or in the unit interval, is often plain from its form; and the form does not
+// underflow.
+Expr stable_comparison(Op op, Expr a, Expr b) {
+  const Expr minus_infinity = a->graph->real(-infinity);
+  if (a.is_constant(0) && (b.is(Op::exp) || b.is(Op::inv_logit))) {
+    return apply(op, minus_infinity, b[0]);
+  }
+  if (a.is_constant(0) && b.is(Op::sqrt)) {
+    return apply(op, a, b[0]);
+  }
+  if (op == Op::less_equal && a.is(Op::inv_logit) && b.is_constant(1)) {
+    return less_equal(minus_infinity, a[0]);
+  }
+  return {};
+}
+
+}  // namespace
+
+Expr stabilize(const Node& node) {
+  const Exprs& x = node.operands;
+  switch (node.op) {
+    case Op::log:
+      return stable_log(x[0]);
+    case Op::log1p:
+      return stable_log1p(x[0]);
+    case Op::power:
+      return x[1].is_constant(2) ? stable_square(x[0]) : Expr();
+    case Op::subtract:
+      if (x[0].is(Op::exp) && x[1].is_constant(1)) {
+        return apply(Op::expm1, x[0][0]);
+      }
+      return x[0].is_constant(1) ? complement(x[1]) : Expr();
+    case Op::divide:
+      if (is_one_plus_exp(x[1]) && x[0] == x[1][0]) {
+        return apply(Op::inv_logit, x[0][0]);
+      }
+      return is_one_plus_exp(x[1]) && x[0].is_constant(1) ? apply(Op::inv_logit, -x[1][0][0]) : Expr();
+    case Op::less:
+    case Op::less_equal:
+      return stable_comparison(node.op, x[0], x[1]);
+    default:
+      return {};
+  }
+}
+
+}  // namespace reckon::ir
