@@ -11,4 +11,4 @@ target_link_libraries(reckon_runtime
   PUBLIC reckon_model_interface Threads::Threads
   PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 # Only for `#pragma omp simd`, which lets a sum be reordered; there is no OpenMP library.
-target_compile_options(reckon_runtime PRIVATE -fopenmp-simd)
+target_compile_options(reckon_runtime PUBLIC -fopenmp-simd $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)

@@ -24,6 +24,7 @@ struct RunOptions {
   double tolerance = 0.1;
   bool sobol = false;
   std::optional<std::size_t> grid;
+  bool loo = false;
 };
 
 // Per chain, where `draws` is absent.

@@ -105,6 +105,15 @@ struct NestedTrace {
   std::vector<double> log_volume;            // Expected, of the prior that remains.
 };
 
+// Leave-one-out cross-validation.
+struct Loo {
+  Estimate elpd;
+  double effective_parameters = 0;
+  double max_pareto_k = 0;
+  std::vector<double> pointwise;  // The elpd of each observation.
+  std::vector<double> pareto_k;
+};
+
 struct Result {
   RunOptions options;
   std::string method;  // What ran: never "auto".
@@ -124,6 +133,7 @@ struct Result {
   std::vector<Choice> plan;
   std::optional<Estimate> log_evidence;
   std::vector<Mode> modes;
+  std::optional<Loo> loo;
   std::optional<Ladder> ladder;
   std::optional<NestedTrace> trace;
   std::vector<Figure> figures;

@@ -28,7 +28,8 @@ const Method* find_method(std::string_view name) {
   return found == methods().end() ? nullptr : &*found;
 }
 
-Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor) {
+Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor,
+           const Storage& storage) {
   const Method* method = find_method(options.method);
   if (method == nullptr) {
     throw RunError(fmt::format("there is no method \"{}\"; see reckon run --help", options.method));
@@ -39,12 +40,16 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
   }
   const Stopwatch stopwatch;
   Workers workers(options.threads);
-  Result result = method->run({model, plan, options, monitor, workers});
+  Checkpoints checkpoints(storage, workers);
+  const Task task{model, plan, options, monitor, workers, checkpoints};
+  checkpoints.begin(task.blank_result());
+  Result result = method->run(task);
   if (result.summaries.empty()) {
     summarize(result, workers);
   }
   result.interrupted = monitor.interrupted();
   result.seconds.total = stopwatch.seconds();
+  checkpoints.finish(result);
   return result;
 }
 

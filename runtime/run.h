@@ -23,7 +23,9 @@ struct Method {
 std::span<const Method> methods();
 const Method* find_method(std::string_view name);  // Null for an unknown name.
 
-// Throws RunError, and lets the model's own errors through.
-Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor = {});
+// Throws RunError, and lets the model's own errors through. Given a folder, it keeps the run saved there from
+// the start, so that it can be resumed however it ends.
+Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor = {},
+           const Storage& storage = {});
 
 }  // namespace reckon

@@ -1,6 +1,7 @@
 // What a method is given.
 #pragma once
 
+#include "runtime/io/checkpoints.h"
 #include "runtime/model.h"
 #include "runtime/monitor.h"
 #include "runtime/options.h"
@@ -15,6 +16,7 @@ struct Task {
   const RunOptions& options;
   const Monitor& monitor;
   Workers& workers;
+  Checkpoints& checkpoints;
 
   // A result with all that is known beforehand: options, method, variables, observations and plan.
   [[nodiscard]] Result blank_result() const {

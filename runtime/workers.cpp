@@ -64,6 +64,19 @@ void Workers::for_each(std::size_t count, const std::function<void(std::size_t)>
   }
 }
 
+void Workers::share(std::size_t count, const std::function<void(std::size_t)>& task,
+                    const std::function<void(std::size_t, Archive&)>& /*outcome*/) {
+  for_each(count, task);
+}
+
+double Workers::agree(double value) const {
+  return value;
+}
+
+std::size_t Workers::capacity() const {
+  return size_;
+}
+
 void Workers::serve() {
   for (std::uint32_t batch = batch_; !closing_; batch = batch_) {
     drain();

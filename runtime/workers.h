@@ -10,6 +10,8 @@
 #include <thread>
 #include <vector>
 
+#include "runtime/archive.h"
+
 namespace reckon {
 
 // The caller works too, and waits only for tasks that another thread has begun. So a batch of a few
@@ -26,6 +28,16 @@ class Workers {
   // Calls task(0) to task(count - 1) in any order, then throws the exception of the lowest that threw.
   // A task must not call it again.
   void for_each(std::size_t count, const std::function<void(std::size_t)>& task);
+
+  // Under MPI every process runs the same method on the same state, and these keep them in step.
+
+  // As for_each, but each task runs in one process only, and `outcome` carries all that it changed to the
+  // others.
+  void share(std::size_t count, const std::function<void(std::size_t)>& task,
+             const std::function<void(std::size_t, Archive&)>& outcome);
+  // The first process's value, for decisions that rest on a clock or a signal.
+  [[nodiscard]] double agree(double value) const;
+  [[nodiscard]] std::size_t capacity() const;  // Threads over all processes.
 
  private:
   void serve();

@@ -10,10 +10,18 @@ namespace reckon {
 
 inline constexpr int run_format = 1;
 
-std::string to_json(const Result& result);  // Ends in a newline.
+// What run.json says of a chain file.
+struct ChainRecord {
+  std::size_t draws = 0;
+  std::string checksum;  // Of the draws; empty where they are not saved.
+};
+
+// Ends in a newline. The records are by default the lengths of the result's chains.
+std::string to_json(const Result& result, std::vector<ChainRecord> chains = {});
 
 // Throws RunError, naming `file`, for damaged text or a newer format.
-Result result_from_json(std::string_view text, const std::string& file);
+Result result_from_json(std::string_view text, const std::string& file,
+                        std::vector<ChainRecord>* chains = nullptr);
 
 // For other writers: the shortest digits that read back exactly, null, "inf" or "-inf"; a quoted string.
 std::string json_number(double value);

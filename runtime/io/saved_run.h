@@ -3,14 +3,25 @@
 
 #include <filesystem>
 
+#include "runtime/io/json.h"
 #include "runtime/result.h"
 
 namespace reckon {
 
-// Both throw RunError.
+// All throw RunError.
 void save_run(const Result& result, const std::filesystem::path& folder);
+
+// Rewrites only the result's own part of run.json, as when its seconds have been brought up to date.
+void save_summary(const Result& result, const std::filesystem::path& folder);
 
 // Weighted draws come back resampled to equal weight; the summaries are those that were saved.
 Result load_run(const std::filesystem::path& folder);
+
+// Without the draws: enough to compare runs, or to find the options with which to resume one.
+Result load_summary(const std::filesystem::path& folder);
+
+// A chain file's record, and its draws, which are checked against the record.
+ChainRecord chain_record(const Chain& chain);
+Chain load_chain(const Result& result, const std::filesystem::path& path, const ChainRecord& record);
 
 }  // namespace reckon

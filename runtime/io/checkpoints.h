@@ -1,0 +1,56 @@
+// Keeps a run on disk as it goes. A method that can be resumed does this, where `state` lists all that its
+// future depends on (one that does not is simply run again from its seed):
+//
+//   if (!checkpoints.restore(state)) start();
+//   while (unfinished and not interrupted) { advance(); if (checkpoints.due()) checkpoints.save(state); }
+//   checkpoints.save(state);
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "runtime/archive.h"
+#include "runtime/io/json.h"
+#include "runtime/monitor.h"
+#include "runtime/result.h"
+#include "runtime/workers.h"
+
+namespace reckon {
+
+struct Storage {
+  std::filesystem::path folder;  // Empty: nothing is written.
+  double checkpoint_seconds = 30;
+  bool resume = false;  // Go on from the folder's checkpoint, if it has one.
+};
+
+// Without a folder, every function does nothing.
+class Checkpoints {
+ public:
+  using State = std::function<void(Archive&)>;
+
+  Checkpoints(Storage storage, Workers& workers);
+
+  // Called by `run`, before and after the method.
+  void begin(Result blank);
+  void finish(const Result& result) const;
+
+  [[nodiscard]] bool due() const;
+
+  // The chains of `growing` go to the chain files, a few rows at a time, and are not part of the state. A
+  // method that discards them must save at once.
+  void save(const State& state, const Result* growing = nullptr);
+  bool restore(const State& state, Result* growing = nullptr);
+
+ private:
+  void stream_rows(const Result& growing);
+  void save_unfinished(const Result* growing, const std::vector<ChainRecord>& chains);
+
+  Storage storage_;
+  Workers& workers_;
+  Result unfinished_;
+  std::string identity_;  // Of the run, so that no checkpoint is taken for another's.
+  Stopwatch since_saved_;
+  std::size_t streamed_rows_ = 0;
+};
+
+}  // namespace reckon
