@@ -1,0 +1,17 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(simdjson REQUIRED)
+find_library(EDIT_LIBRARY edit REQUIRED)
+find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
+
+reckon_library(reckon_driver)
+target_compile_definitions(reckon_driver PRIVATE RECKON_VERSION="${PROJECT_VERSION}")
+target_link_libraries(reckon_driver
+  PUBLIC reckon_grammar reckon_runtime $<TARGET_NAME_IF_EXISTS:reckon_compiler> $<TARGET_NAME_IF_EXISTS:reckon_stdlib>
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json simdjson::simdjson ${EDIT_LIBRARY} ${UTF8PROC_LIBRARY})
+
+add_executable(reckon main.cpp)
+target_link_libraries(reckon PRIVATE reckon_driver)
+# Relocating LLVM's tables at every start would take longer than fitting a small model.
+target_link_options(reckon PRIVATE -no-pie LINKER:--gc-sections LINKER:--as-needed)
+set_target_properties(reckon PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -16,3 +16,10 @@ foreach(folder grammar stdlib compiler runtime driver)
     reckon_tests(${folder} reckon_${folder})
   endif()
 endforeach()
+
+# The commands and the prompt, through the real program. Debian's Python is the one that sees its packages.
+find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
+add_test(NAME commands
+  COMMAND ${TEST_PYTHON} -B -m pytest -q -p no:cacheprovider --junitxml=${PROJECT_BINARY_DIR}/results/commands.xml
+          ${CMAKE_CURRENT_SOURCE_DIR}/commands)
+set_tests_properties(commands PROPERTIES COST 100 ENVIRONMENT RECKON=$<TARGET_FILE:reckon>)

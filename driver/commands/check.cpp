@@ -1,0 +1,55 @@
+// check and emit.
+#include "compiler/check/check.h"
+
+#include <fmt/format.h>
+
+#include "driver/commands/commands.h"
+#include "driver/fit/inspect.h"
+#include "driver/terminal/terminal.h"
+#include "driver/view/json_text.h"
+
+namespace reckon {
+namespace {
+
+std::string json_plan(const std::vector<Choice>& choices) {
+  JsonMembers members;
+  for (const Choice& choice : choices) {
+    members.emplace_back(choice.parameter, json_object({{"update", json_string(choice.update)},
+                                                        {"reason", json_string(choice.reason)}}));
+  }
+  return json_object(members);
+}
+
+}  // namespace
+
+Exit check_command(const Request& request) {
+  const Problem problem = Problem::read(request);
+  const std::vector<std::string> missing = problem.missing_inputs();
+  std::vector<Diagnostic> diagnostics;
+  JsonMembers members;
+  std::string text;
+  if (request.operands.size() == 1 && request.settings.empty() && !missing.empty()) {
+    diagnostics = check_names(problem.source);
+    text = fmt::format("No errors so far. To check shapes and values and see the plan, add data for {}.\n",
+                       fmt::join(missing, ", "));
+  } else {
+    const CompiledProblem compiled(problem);
+    diagnostics = compiled.diagnostics();
+    if (request.json) {
+      members.emplace_back("plan", json_plan(compiled.plan(request.run.method).choices));
+    } else {
+      text = render_plan(compiled, request.run.method);
+    }
+  }
+  members.emplace_back("warnings", json_warnings(as_warnings(diagnostics)));
+  print_diagnostics(diagnostics);
+  print(request.json ? json_document(members) : text);
+  return request.strict && !diagnostics.empty() ? Exit::warned : Exit::done;
+}
+
+Exit emit_command(const Request& request) {
+  print(render_stage(Problem::read(request), request.stage));
+  return Exit::done;
+}
+
+}  // namespace reckon

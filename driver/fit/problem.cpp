@@ -1,0 +1,170 @@
+#include "driver/fit/problem.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <set>
+
+#include "compiler/check/check.h"
+#include "driver/terminal/terminal.h"
+#include "grammar/parse.h"
+#include "grammar/text_file.h"
+#include "runtime/run.h"
+
+namespace reckon {
+namespace {
+
+using StatementKind = syntax::Statement::Kind;
+
+std::vector<syntax::Statement> data_statements(const std::shared_ptr<const Source>& source) {
+  std::vector<syntax::Statement> statements = syntax::parse(source).statements;
+  std::erase_if(statements,
+                [](const syntax::Statement& statement) { return statement.kind != StatementKind::data; });
+  return statements;
+}
+
+const std::string& input_key(const syntax::Statement& data) {
+  return data.column ? data.column->text : data.name.text;
+}
+
+void refuse_data_as_model(const std::string& path) {
+  const std::filesystem::path extension = std::filesystem::path(path).extension();
+  if (extension == ".csv" || extension == ".tsv" || extension == ".json") {
+    throw Error({}, fmt::format("{} is a data file, but the model comes first", path),
+                {fmt::format("as in: reckon run my.model {}", path)});
+  }
+}
+
+// A misspelt `--set` would otherwise fit another model than the user meant.
+void refuse_unused_settings(const Problem& problem, const ModelData& inputs) {
+  std::vector<std::string> unused = inputs.unused_overrides();
+  std::erase_if(unused,
+                [&](const std::string& name) { return std::ranges::count(problem.settings, name) == 0; });
+  if (unused.empty()) {
+    return;
+  }
+  std::vector<std::string> names;
+  for (const syntax::Statement& data : data_statements(problem.source)) {
+    names.push_back(data.name.text);
+  }
+  throw Error({}, fmt::format("--set {0}: the model has no input called {0}", unused.front()),
+              {names.empty() ? "it has no data statement"
+                             : fmt::format("its inputs are {}", fmt::join(names, ", "))});
+}
+
+std::string imported_text(const syntax::Statement& import, std::set<std::filesystem::path>& seen) {
+  const std::filesystem::path path =
+      std::filesystem::path(import.span.source->name).parent_path() / import.name.text;
+  if (!seen.insert(std::filesystem::weakly_canonical(path)).second) {
+    return {};
+  }
+  std::string text;
+  for (const syntax::Statement& statement : syntax::parse(read_source(path)).statements) {
+    if (statement.kind == StatementKind::import) {
+      text += imported_text(statement, seen);
+    } else if (statement.kind == StatementKind::function || statement.kind == StatementKind::distribution) {
+      text += fmt::format("{}\n", statement.span.text());
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+Problem Problem::read(const Request& request) {
+  refuse_data_as_model(request.operands.front());
+  Problem problem{.source = read_source(request.operands.front())};
+  for (std::size_t i = 1; i < request.operands.size(); ++i) {
+    problem.data.load(request.operands[i]);
+  }
+  problem.adjust(request);
+  return problem;
+}
+
+void Problem::adjust(const Request& request) {
+  options = request.compile;
+  for (const auto& [name, value] : request.settings) {
+    Input input = evaluate_literal(value, "--set " + name);
+    input.origin = [origin = "--set " + name](std::size_t) { return origin; };
+    data.overrides[name] = std::move(input);
+    settings.push_back(name);
+  }
+}
+
+std::shared_ptr<const ModelData> Problem::inputs() const {
+  std::multimap<std::string, std::string> declared;
+  for (const syntax::Statement& statement : data_statements(source)) {
+    declared.emplace(input_key(statement), statement.name.text);
+  }
+  return std::make_shared<ModelData>(data, std::move(declared));
+}
+
+std::vector<std::string> Problem::missing_inputs() const {
+  const std::shared_ptr<const ModelData> offered = inputs();
+  std::vector<std::string> missing;
+  for (const syntax::Statement& statement : data_statements(source)) {
+    if (!statement.value && !offered->offers(input_key(statement))) {
+      missing.push_back(statement.name.text);
+    }
+  }
+  return missing;
+}
+
+CompiledProblem::CompiledProblem(const Problem& problem)
+    : problem_(problem), inputs_(problem.inputs()), compiled_(problem.source, *inputs_, problem.options) {
+  refuse_unused_settings(problem_, *inputs_);
+}
+
+Plan CompiledProblem::plan(const std::string& method) const {
+  const Method* found = find_method(method);
+  return found != nullptr && found->strategy ? compiled_.plan(*found->strategy) : Plan();
+}
+
+std::vector<Diagnostic> CompiledProblem::diagnostics() const {
+  std::vector<Diagnostic> all = compiled_.warnings();
+  for (const std::string& message : inputs_->warnings()) {
+    all.push_back({.message = message, .severity = Severity::warning});
+  }
+  return all;
+}
+
+CompiledProblem compile_request(const Request& request) {
+  CompiledProblem compiled(Problem::read(request));
+  print_diagnostics(compiled.diagnostics());
+  return compiled;
+}
+
+void print_diagnostics(const std::vector<Diagnostic>& diagnostics) {
+  for (const Diagnostic& diagnostic : diagnostics) {
+    print_message(render(diagnostic));
+  }
+}
+
+std::vector<Warning> as_warnings(const std::vector<Diagnostic>& diagnostics) {
+  std::vector<Warning> warnings;
+  for (const Diagnostic& diagnostic : diagnostics) {
+    if (diagnostic.span.source) {
+      warnings.push_back(
+          {"model", fmt::format("line {} of the model: {}", diagnostic.span.line(), diagnostic.message)});
+    } else {
+      warnings.push_back({"data", diagnostic.message});
+    }
+  }
+  return warnings;
+}
+
+std::string standalone_text(const std::shared_ptr<const Source>& source) {
+  std::set<std::filesystem::path> seen = {std::filesystem::weakly_canonical(source->name)};
+  std::string text;
+  std::size_t copied = 0;
+  for (const syntax::Statement& statement : syntax::parse(source).statements) {
+    if (statement.kind == StatementKind::import) {
+      text += source->text.substr(copied, statement.span.begin - copied) + imported_text(statement, seen);
+      copied = statement.span.end;
+    }
+  }
+  return text + source->text.substr(copied);
+}
+
+}  // namespace reckon

@@ -1,0 +1,39 @@
+// What a statement defines, reads and observes, as far as its text tells.
+#pragma once
+
+#include <limits>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "grammar/syntax.h"
+
+namespace reckon {
+
+// Functions and distributions are written "f()", since they do not clash with variables.
+using Names = std::set<std::string>;
+
+// The first subscript of an observed array runs at most from `first` to `last`.
+struct ObservedPart {
+  std::string name;
+  double first = 1;
+  double last = std::numeric_limits<double>::infinity();
+};
+
+struct Footprint {
+  Names defined;
+  Names random;  // Those of `defined` that are drawn.
+  Names sizes;   // Those that a data statement defines if no other statement does.
+  Names read;
+  std::vector<ObservedPart> observed;
+
+  // Whether the two cannot both stay in a model.
+  [[nodiscard]] bool clashes_with(const Footprint& other) const;
+};
+
+Footprint footprint_of(const syntax::Statement& statement);
+Names names_in(const syntax::Expression& expression);
+
+bool intersect(const Names& first, const Names& second);
+
+}  // namespace reckon

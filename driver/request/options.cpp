@@ -1,0 +1,192 @@
+#include "driver/request/options.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include "driver/data/cells.h"
+#include "driver/view/numbers.h"
+#include "runtime/run.h"
+
+namespace reckon {
+namespace {
+
+using Word = const std::string&;
+
+template <typename Number>
+bool read_whole_word(Word text, Number& number) {
+  const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return failure == std::errc() && end == text.data() + text.size();
+}
+
+// A count may be written as 1e6.
+std::size_t count_from(Word text, std::size_t least, std::size_t most = 1'000'000'000) {
+  double count = 0;
+  if (!read_whole_word(text, count) || count != std::floor(count) || count < static_cast<double>(least) ||
+      count > static_cast<double>(most)) {
+    throw UsageError(fmt::format("a whole number from {} to {}", least, format_count(most)));
+  }
+  return static_cast<std::size_t>(count);
+}
+
+double positive_from(Word text, double limit = std::numeric_limits<double>::infinity()) {
+  double number = 0;
+  if (!read_whole_word(text, number) || !(number > 0 && number < limit)) {
+    throw UsageError(std::isinf(limit) ? "a number above 0"
+                                       : fmt::format("a number between 0 and {}", limit));
+  }
+  return number;
+}
+
+std::uint64_t seed_from(Word text) {
+  std::uint64_t seed = 0;
+  if (!read_whole_word(text, seed)) {
+    throw UsageError("a whole number from 0 to 2^64 - 1");
+  }
+  return seed;
+}
+
+std::string choice_from(Word text, const std::vector<std::string>& choices) {
+  if (std::ranges::count(choices, text) == 0) {
+    throw UsageError(fmt::format("one of {}", fmt::join(choices, ", ")));
+  }
+  return text;
+}
+
+std::string path_from(Word text) {
+  if (text.empty()) {
+    throw UsageError("a path");
+  }
+  return text;
+}
+
+Assignment assignment_from(std::string_view text) {
+  const std::size_t equals = text.find('=');
+  if (equals == std::string_view::npos || trim(text.substr(0, equals)).empty()) {
+    throw UsageError("NAME=VALUE, as in 'mu=[1, 2.5]'");
+  }
+  return {std::string(trim(text.substr(0, equals))), std::string(text.substr(equals + 1))};
+}
+
+std::string describe_methods() {
+  std::string text = "How to fit (default auto):";
+  for (const Method& method : methods()) {
+    text += fmt::format("\n  {:<11}{}", method.name, method.description);
+  }
+  return text;
+}
+
+std::vector<Option> method_option_table() {
+  return {
+      {"--method", "M", describe_methods(),
+       [](Request& r, Word w) { r.run.method = choice_from(w, method_names()); }},
+      {"--seed", "S", "The same seed gives the same draws; left out, one is chosen",
+       [](Request& r, Word w) { r.run.seed = seed_from(w); }},
+      {"--chains", "C", "Number of chains (default 4)",
+       [](Request& r, Word w) { r.run.chains = count_from(w, 1, 4096); }},
+      {"--warmup", "W", "Warm-up iterations for each chain",
+       [](Request& r, Word w) { r.run.warmup = count_from(w, 0); }},
+      {"--draws", "N", "Keep exactly N draws for each chain",
+       [](Request& r, Word w) { r.run.draws = count_from(w, 1); }},
+      {"--ess", "N", "Without --draws, go on to this effective sample size (default 400)",
+       [](Request& r, Word w) { r.run.ess = positive_from(w); }},
+      {"--thin", "T", "Keep one iteration in T", [](Request& r, Word w) { r.run.thin = count_from(w, 1); }},
+      {"--threads", "T", "Threads to use (default: every core)",
+       [](Request& r, Word w) { r.run.threads = count_from(w, 1, 4096); }},
+      {"--proposal", "P", "For mh: walk, single or independent. For importance: prior",
+       [](Request& r, Word w) { r.run.proposal = w; }},
+      {"--anneal", "", "Cool during the warm-up of mh; search globally in optimize",
+       [](Request& r, Word) { r.run.anneal = true; }},
+      {"--live", "N", "Live points of nested sampling (default 500)",
+       [](Request& r, Word w) { r.run.live = count_from(w, 2, 10'000'000); }},
+      {"--tolerance", "T", "Stop nested sampling when log Z cannot grow by T (default 0.1)",
+       [](Request& r, Word w) { r.run.tolerance = positive_from(w); }},
+      {"--sobol", "", "Scrambled quasi-random points for prior",
+       [](Request& r, Word) { r.run.sobol = true; }},
+      {"--grid", "N", "For quadrature, a plain grid of N points on each axis",
+       [](Request& r, Word w) { r.run.grid = count_from(w, 2); }},
+      {"--level", "P", "Mass of the credible intervals (default 0.95)",
+       [](Request& r, Word w) { r.run.level = positive_from(w, 1); }},
+      {"--loo", "", "Add leave-one-out cross-validation", [](Request& r, Word) { r.run.loo = true; }},
+  };
+}
+
+std::vector<Option> model_option_table() {
+  return {
+      {"--set", "NAME=VALUE", "Override one input, as in --set 'n=[5, 5]'",
+       [](Request& r, Word w) { r.settings.push_back(assignment_from(w)); }},
+      {"--at", "NAME=VALUE", "The value of a parameter, as in --at 'mu=[1, 2.5]'",
+       [](Request& r, Word w) { r.point.push_back(assignment_from(w)); }},
+      {"--no-pass", "NAME", "Switch off one of the compiler's passes",
+       [](Request& r, Word w) { r.compile.disabled_passes.insert(choice_from(w, optional_passes())); }},
+      {"--vector-width", "N", "Doubles in a vector: 1, 2, 4 or 8 (default: the processor's)",
+       [](Request& r, Word w) { r.compile.vector_width = std::stoi(choice_from(w, {"1", "2", "4", "8"})); }},
+      {"--stage", "STAGE", fmt::format("One of {} (default optimized)", fmt::join(stage_names(), ", ")),
+       [](Request& r, Word w) { r.stage = choice_from(w, stage_names()); }},
+      {"--simulations", "N", "Data sets to simulate and fit (default 500)",
+       [](Request& r, Word w) { r.simulations = count_from(w, 10, 1'000'000); }},
+  };
+}
+
+std::vector<Option> output_option_table() {
+  return {
+      {"--out", "DIR", "Save the run in this folder", [](Request& r, Word w) { r.out = path_from(w); }},
+      {"-o,--output", "FILE", "The file to write", [](Request& r, Word w) { r.out = path_from(w); }},
+      {"--force", "", "Replace a saved run", [](Request& r, Word) { r.force = true; }},
+      {"--checkpoint-every", "S", "Seconds between checkpoints of a saved run (default 30)",
+       [](Request& r, Word w) { r.checkpoint_seconds = positive_from(w); }},
+      {"--all", "", "Show every element of long arrays", [](Request& r, Word) { r.all = true; }},
+      {"--json", "", "Print JSON instead of a table", [](Request& r, Word) { r.json = true; }},
+      {"--strict", "", "Exit with status 3 if there is a warning", [](Request& r, Word) { r.strict = true; }},
+  };
+}
+
+OptionNames joined(OptionNames names, const OptionNames& more) {
+  names.insert(names.end(), more.begin(), more.end());
+  return names;
+}
+
+}  // namespace
+
+const Option& find_option(std::string_view name) {
+  static const std::vector<Option> tables[] = {method_option_table(), model_option_table(),
+                                               output_option_table()};
+  for (const std::vector<Option>& table : tables) {
+    if (const auto found = std::ranges::find(table, name, &Option::name); found != table.end()) {
+      return *found;
+    }
+  }
+  throw std::logic_error(fmt::format("a command lists the unknown option {}", name));
+}
+
+OptionNames model_options(const OptionNames& more) {
+  return joined(more, {"--set", "--no-pass", "--vector-width"});
+}
+
+OptionNames fit_options(const OptionNames& more) {
+  return joined({"--method", "--seed", "--chains", "--warmup", "--draws", "--ess", "--thin", "--threads",
+                 "--proposal", "--anneal", "--live", "--tolerance", "--sobol", "--grid"},
+                model_options(more));
+}
+
+OptionNames run_options() {
+  return fit_options(
+      {"--level", "--loo", "--out", "--force", "--checkpoint-every", "--all", "--json", "--strict"});
+}
+
+std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  for (const Method& method : methods()) {
+    names.emplace_back(method.name);
+  }
+  return names;
+}
+
+std::vector<std::string> stage_names() {
+  return {"ast", "ir", "optimized", "llvm", "asm"};
+}
+
+}  // namespace reckon

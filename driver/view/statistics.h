@@ -1,0 +1,50 @@
+// What the plots draw, in the terminal and in the report alike.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "runtime/result.h"
+
+namespace reckon {
+
+struct Range {
+  double lower = 0;
+  double upper = 1;
+
+  // From 0 at `lower` to 1 at `upper`.
+  [[nodiscard]] double place(double value) const { return (value - lower) / (upper - lower); }
+  [[nodiscard]] double at(double fraction) const { return lower + fraction * (upper - lower); }
+  [[nodiscard]] bool holds(double value) const { return value >= lower && value <= upper; }
+};
+
+// Of the finite values, without `tail` of the mass at each end. It is never a single point. Here and below,
+// empty weights are equal ones.
+Range central_range(In values, In weights, double tail);
+
+struct Histogram {
+  Range range;
+  std::vector<double> mass;  // Of each bin; the far tails are left out.
+  bool whole = false;        // The values are integers, and each bin holds as many of them as the next.
+};
+
+// Whole numbers may get fewer bins.
+Histogram histogram(In values, In weights, std::size_t bins);
+Histogram rebin(In values, In weights, const Histogram& like);
+
+// At lags 0, 1, ..., averaged over chains; empty if the element never varies.
+std::vector<double> autocorrelation(const Result& result, std::size_t element, std::size_t lags);
+
+// For each chain, its share of each equal part of the pooled ranks, scaled so that 1 is even.
+std::vector<std::vector<double>> rank_histograms(const Result& result, std::size_t element, std::size_t bins);
+
+// Up to `count` places among all draws, spread evenly over the posterior mass.
+std::vector<std::size_t> representative_draws(const Result& result, std::size_t count);
+std::vector<std::size_t> divergent_draws(const Result& result);
+
+// Whether the order of the draws means anything.
+inline bool has_markov_chains(const Result& result) {
+  return !result.independent && result.weights.empty();
+}
+
+}  // namespace reckon
