@@ -5,6 +5,7 @@ option(RECKON_NATIVE "Tune the runtime for this machine's processor" ON)
 option(RECKON_TESTS "Build the tests" ON)
 option(RECKON_UNITY "Compile each folder as one unit: faster from scratch, slower after an edit" ON)
 option(RECKON_WERROR "Treat warnings as errors" OFF)
+option(RECKON_SANITIZE "Add the fuzzers, and copies of the tests under sanitizers; needs Clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

@@ -23,3 +23,7 @@ add_test(NAME commands
   COMMAND ${TEST_PYTHON} -B -m pytest -q -p no:cacheprovider --junitxml=${PROJECT_BINARY_DIR}/results/commands.xml
           ${CMAKE_CURRENT_SOURCE_DIR}/commands)
 set_tests_properties(commands PROPERTIES COST 100 ENVIRONMENT RECKON=$<TARGET_FILE:reckon>)
+
+if(RECKON_SANITIZE)
+  add_subdirectory(fuzz)
+endif()

@@ -34,7 +34,7 @@ Exit report_command(const Request& request) {
   const Problem problem = read_saved_problem(folder);
   const std::filesystem::path page =
       request.out.empty() ? folder / "report.html" : std::filesystem::path(request.out);
-  write_file(page, render_report(result, canonical(folder).filename(), problem.source->text));
+  write_file(page, render_report(result, {canonical(folder).filename(), problem.source->text}));
   print(page.string() + '\n');
   return Exit::done;
 }

@@ -18,13 +18,21 @@ Range mass_range(const Histogram& bins) {
   return {0, std::max(1.15 * std::ranges::max(bins.mass), 1e-9)};
 }
 
+std::vector<Point> bin_tops(const Histogram& bins) {
+  std::vector<Point> points;
+  for (const double mass : bins.mass) {
+    points.push_back({bins.range.at((points.size() + 0.5) / bins.mass.size()), mass});
+  }
+  return points;
+}
+
 // A binomial kernel: enough to calm the noise of the bins without hiding an edge.
 std::vector<Point> smoothed_outline(const Histogram& bins) {
   const std::size_t count = bins.mass.size();
-  std::vector<Point> points;
+  std::vector<Point> points = bin_tops(bins);
   for (std::size_t bin = 0; bin < count; ++bin) {
     const double neighbours = bins.mass[bin > 0 ? bin - 1 : 0] + bins.mass[std::min(bin + 1, count - 1)];
-    points.push_back({bins.range.at((bin + 0.5) / count), bins.mass[bin] / 2 + neighbours / 4});
+    points[bin].y = bins.mass[bin] / 2 + neighbours / 4;
   }
   return points;
 }
@@ -208,6 +216,27 @@ std::string interval_figure(const Result& result, const Variable& variable) {
       interval_overview(rows, scale, variable.name),
       labelled < rows.size() ? "The first " + counted(labelled, "element") : "All elements",
       escape_html(variable.name), panels);
+}
+
+std::string predictive_figure(const Predictive& check) {
+  // With few values, a single replicate's outline is only noise.
+  const std::size_t outlines =
+      check.observed.size() < 30 ? 0 : std::min<std::size_t>(check.replicates.rows(), 20);
+  const Histogram made = predictive_histogram(check, check.observed.size() < 200 ? 20 : 40);
+  const Histogram observed = rebin(check.observed, {}, made);
+  const double top =
+      std::max(mass_range(made).upper, check.observed.size() > 1 ? mass_range(observed).upper : 0);
+  const std::string name = fmt::format("{}, {}", check.name, check.from_prior ? "prior" : "posterior");
+  Chart chart({.width = 400, .height = 130, .left = 16}, padded(made.range), {0, top});
+  chart.x_axis(name, made.whole);
+  chart.bars(observed, {.colour = "#8a8a8a", .opacity = 0.5});
+  for (std::size_t row = 0; row < outlines; ++row) {
+    chart.line(bin_tops(rebin(check.replicates.row(row), {}, made)), {.width = 0.8, .opacity = 0.3});
+  }
+  chart.line(bin_tops(made), {.width = 2});
+  chart.dots(made.whole ? bin_tops(made) : std::vector<Point>(), {.width = 6});
+  return fmt::format("<div>{}{}</div>\n", chart.svg("predictive check of " + name),
+                     html_table(predictive_table(check)));
 }
 
 std::string ladder_figures(const Ladder& ladder) {

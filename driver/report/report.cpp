@@ -131,6 +131,20 @@ std::string intervals_section(const Result& result) {
   return html_section("Arrays", guide, as_row(html));
 }
 
+std::string predictive_section(const ReportContext& context) {
+  std::string figures;
+  for (const Predictive& check : context.checks) {
+    figures += predictive_figure(check);
+  }
+  const std::string excuse =
+      context.missing_checks.empty() ? "" : "<p>" + escape_html(context.missing_checks) + "</p>\n";
+  return html_section(
+      "Predictive checks",
+      "Grey bars are the observed data; blue lines are data that the model makes, from its prior or its"
+      " posterior. P(higher) near 0 or 1 marks a feature of the data that the model seldom makes.",
+      as_row(figures) + excuse);
+}
+
 std::string method_sections(const Result& result) {
   std::string html;
   if (result.ladder) {
@@ -159,7 +173,8 @@ std::string method_sections(const Result& result) {
 
 }  // namespace
 
-std::string render_report(const Result& result, const std::string& title, const std::string& model_text) {
+std::string render_report(const Result& result, const ReportContext& context) {
+  const std::string& model_text = context.model_text;
   constexpr std::size_t longest_model = 200'000;
   std::string body = verdict_html(result);
   const std::size_t end =
@@ -177,7 +192,7 @@ std::string render_report(const Result& result, const std::string& title, const 
   if (!result.summaries.empty()) {
     body += intervals_section(result);
   }
-  return html_page(title, body + method_sections(result));
+  return html_page(context.title, body + predictive_section(context) + method_sections(result));
 }
 
 }  // namespace reckon

@@ -165,6 +165,7 @@ constexpr std::array<PlotKind, 5> kinds_of_plot = {{
 std::vector<std::string> plot_kinds() {
   std::vector<std::string> names(kinds_of_plot.size());
   std::ranges::transform(kinds_of_plot, names.begin(), &PlotKind::name);
+  names.emplace_back("predictive");
   return names;
 }
 
@@ -189,6 +190,23 @@ std::string plot(std::string_view kind, const Result& result, Elements elements,
     elements.resize(found->most_elements);
   }
   return found->draw(result, elements, terminal) + rest;
+}
+
+std::string plot_predictive(const Predictive& check, const Terminal& terminal) {
+  const std::size_t columns = plot_columns(terminal);
+  const Histogram made = predictive_histogram(check, columns / 2);
+  const Histogram observed = rebin(check.observed, {}, made);
+  const std::size_t thickness = std::min<std::size_t>(columns / made.mass.size(), 8);
+  const double top =
+      std::max(std::ranges::max(made.mass), check.observed.size() > 1 ? std::ranges::max(observed.mass) : 0);
+  const std::string title =
+      fmt::format("{}, and {} from the {}", check.name, counted(check.replicates.rows(), "replicate"),
+                  check.from_prior ? "prior" : "posterior");
+  return terminal.paint(Style::bold, fit(title, terminal.width, terminal)) + '\n' +
+         with_axis(bar_rows(observed.mass, top, 4, thickness, terminal), "", "observed", terminal) +
+         with_axis(bar_rows(made.mass, top, 4, thickness, terminal), "", "model", terminal) +
+         horizontal_axis(made.range, thickness * made.mass.size(), made.whole, terminal) + '\n' +
+         render_table(predictive_table(check), terminal);
 }
 
 std::string sparkline(In values, In weights, const Terminal& terminal) {

@@ -12,6 +12,13 @@ double weight_at(In weights, std::size_t index) {
   return weights.empty() ? 1 : weights[index];
 }
 
+Range widen_point(Range range) {
+  const double margin = range.lower < range.upper ? 0 : std::max(0.5, 1e-3 * std::abs(range.lower));
+  return {range.lower - margin, range.upper + margin};
+}
+
+}  // namespace
+
 Range tail_quantiles(In values, In weights, double tail) {
   std::vector<std::pair<double, double>> points;
   double total = 0;
@@ -43,31 +50,31 @@ Range tail_quantiles(In values, In weights, double tail) {
   return {first->first, last->first};
 }
 
-Range widen_point(Range range) {
-  const double margin = range.lower < range.upper ? 0 : std::max(0.5, 1e-3 * std::abs(range.lower));
-  return {range.lower - margin, range.upper + margin};
-}
-
-}  // namespace
-
 Range central_range(In values, In weights, double tail) {
   return widen_point(tail_quantiles(values, weights, tail));
 }
 
-Histogram histogram(In values, In weights, std::size_t bins) {
-  constexpr double tail = 0.003;
-  const Range range = tail_quantiles(values, weights, tail);
-  const auto is_whole = [](double value) {
+bool are_whole(In values) {
+  return std::ranges::all_of(values, [](double value) {
     return !std::isfinite(value) || (std::abs(value) < 1e15 && value == std::floor(value));
-  };
-  if (!std::ranges::all_of(values, is_whole)) {
-    return rebin(values, weights, {widen_point(range), std::vector<double>(bins)});
+  });
+}
+
+Histogram empty_histogram(Range range, std::size_t bins, bool whole) {
+  if (!whole) {
+    return {widen_point(range), std::vector<double>(bins)};
   }
   const double span = range.upper - range.lower + 1;
   const double step = std::ceil(span / static_cast<double>(bins));
   const double count = std::ceil(span / step);
   const Range edges{range.lower - 0.5, range.lower - 0.5 + count * step};
-  return rebin(values, weights, {edges, std::vector<double>(static_cast<std::size_t>(count)), true});
+  return {edges, std::vector<double>(static_cast<std::size_t>(count)), true};
+}
+
+Histogram histogram(In values, In weights, std::size_t bins) {
+  constexpr double tail = 0.003;
+  return rebin(values, weights,
+               empty_histogram(tail_quantiles(values, weights, tail), bins, are_whole(values)));
 }
 
 Histogram rebin(In values, In weights, const Histogram& like) {

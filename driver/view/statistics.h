@@ -18,9 +18,12 @@ struct Range {
   [[nodiscard]] bool holds(double value) const { return value >= lower && value <= upper; }
 };
 
-// Of the finite values, without `tail` of the mass at each end. It is never a single point. Here and below,
-// empty weights are equal ones.
+// Of the finite values, without `tail` of the mass at each end. Here and below, empty weights are equal ones.
+Range tail_quantiles(In values, In weights, double tail);
+// The same, but never a single point.
 Range central_range(In values, In weights, double tail);
+
+bool are_whole(In values);
 
 struct Histogram {
   Range range;
@@ -29,6 +32,7 @@ struct Histogram {
 };
 
 // Whole numbers may get fewer bins.
+Histogram empty_histogram(Range range, std::size_t bins, bool whole);
 Histogram histogram(In values, In weights, std::size_t bins);
 Histogram rebin(In values, In weights, const Histogram& like);
 

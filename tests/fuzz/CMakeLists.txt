@@ -1,0 +1,36 @@
+# The code that reads users' files, compiled again under AddressSanitizer and UndefinedBehaviorSanitizer. These
+# objects take the place of their ordinary twins in the fuzzers, and in a second copy of the test programs.
+set(RECKON_SANITIZED_FOLDERS "grammar;compiler/check;compiler/ir;driver/data" CACHE STRING "What to instrument")
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+
+add_library(sanitized_objects OBJECT)
+foreach(folder ${RECKON_SANITIZED_FOLDERS})
+  reckon_sources(sanitized_objects ${PROJECT_SOURCE_DIR}/${folder})
+  string(REGEX MATCH "^[a-z]+" top ${folder})
+  target_include_directories(sanitized_objects PRIVATE $<TARGET_PROPERTY:reckon_${top},INCLUDE_DIRECTORIES>)
+  target_compile_definitions(sanitized_objects PRIVATE $<TARGET_PROPERTY:reckon_${top},COMPILE_DEFINITIONS>)
+endforeach()
+target_compile_options(sanitized_objects PRIVATE ${sanitizers} -fsanitize=fuzzer-no-link -O0 -g1 -w)
+target_compile_definitions(sanitized_objects PRIVATE _GLIBCXX_ASSERTIONS)
+target_link_options(sanitized_objects INTERFACE ${sanitizers} -fsanitize=fuzzer-no-link)
+set_target_properties(sanitized_objects PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
+foreach(folder grammar compiler driver)
+  add_executable(sanitized_${folder}_tests $<TARGET_OBJECTS:${folder}_tests>)
+  target_link_libraries(sanitized_${folder}_tests
+    PRIVATE sanitized_objects reckon_driver $<TARGET_PROPERTY:${folder}_tests,LINK_LIBRARIES>)
+  add_test(NAME sanitized_${folder} COMMAND sanitized_${folder}_tests)
+endforeach()
+
+# A short seeded run. The inputs that it finds go to a folder that each run empties, so that it repeats.
+function(reckon_fuzzer name runs)
+  add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
+  target_link_libraries(${name}_fuzzer PRIVATE sanitized_objects reckon_driver)
+  target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
+  add_test(NAME fuzz_${name}
+    COMMAND sh -c "rm -rf ${name}_corpus && mkdir ${name}_corpus && exec \"$@\"" sh
+            $<TARGET_FILE:${name}_fuzzer> -seed=1 -runs=${runs} -max_len=2000 ${name}_corpus ${ARGN})
+endfunction()
+
+reckon_fuzzer(data 20000 ${CMAKE_CURRENT_SOURCE_DIR}/data_seeds)
+reckon_fuzzer(model 5000 ${CMAKE_CURRENT_SOURCE_DIR}/model_seeds)
