@@ -17,6 +17,9 @@ namespace reckon {
 struct CompileOptions {
   int vector_width = 0;                   // Doubles per vector: 1, 2, 4 or 8; 0 takes the host's.
   std::set<std::string> disabled_passes;  // From optional_passes().
+  // Unless it is set, the code does not depend on the data's values, and is reused for data of the same
+  // shape.
+  bool specialize = true;
 };
 
 // The names of the passes that can be switched off.
@@ -42,7 +45,8 @@ struct Evaluation {
 // A model bound to its data. The kernels that it hands out keep their own code alive, and release it.
 class CompiledModel {
  public:
-  CompiledModel(std::shared_ptr<const Source> source, const DataSource& data, CompileOptions options = {});
+  CompiledModel(const std::shared_ptr<const Source>& source, const DataSource& data,
+                const CompileOptions& options = {});
 
   [[nodiscard]] const Model& model() const;
   [[nodiscard]] const std::vector<Diagnostic>& warnings() const;

@@ -152,6 +152,11 @@ struct Model {
 
   std::function<void(In values, Random& random, Out draw)> record;
 
+  // The log likelihood of each observation. Factors are not observations.
+  std::size_t observation_count = 0;
+  std::function<void(In values, Out log_likelihoods)> pointwise;
+  std::function<std::string(std::size_t observation)> observation_name;
+
   // Why the density is not finite at these values, as a finished message with its place in the model. Of
   // several points it explains the one that comes closest to being finite.
   std::function<std::string(std::span<const std::vector<double>> points)> explain;

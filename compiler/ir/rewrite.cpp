@@ -69,7 +69,24 @@ class Substitution {
   std::unordered_map<Expr, Expr> done_;
 };
 
+Expr replace_below(Expr expr, std::unordered_map<Expr, Expr>& done) {
+  if (const auto found = done.find(expr); found != done.end()) {
+    return found->second;
+  }
+  Exprs operands;
+  for (const Expr operand : expr->operands) {
+    operands.push_back(replace_below(operand, done));
+  }
+  const Expr result = operands == expr->operands ? expr : expr->graph->rebuild(expr, std::move(operands));
+  done.emplace(expr, result);
+  return result;
+}
+
 }  // namespace
+
+Expr replace(Expr expr, std::unordered_map<Expr, Expr> replacements) {
+  return replace_below(expr, replacements);
+}
 
 Expr substitute(Expr expr, const Exprs& indices, const Exprs& replacements) {
   return Substitution(indices, replacements)(expr);

@@ -11,6 +11,9 @@ namespace reckon::ir {
 // Replaces indices, all at once. Reductions that change get fresh indices, so nothing is captured.
 Expr substitute(Expr expr, const Exprs& indices, const Exprs& replacements);
 
+// Replaces whole subexpressions, outermost first. No reduction may bind an index of a replacement.
+Expr replace(Expr expr, std::unordered_map<Expr, Expr> replacements);
+
 // Rebuilds expressions from the leaves up, passing each rebuilt node through a rule.
 class Rewriter {
  public:

@@ -1,0 +1,161 @@
+// Adding to arrays. Where a loop allows it, the total stays in registers until the loop ends.
+#include <llvm/IR/MDBuilder.h>
+
+#include <algorithm>
+
+#include "compiler/codegen/emitter.h"
+
+namespace reckon::codegen {
+namespace {
+
+using Kind = ir::Statement::Kind;
+
+// A running product is folded into its sum of logarithms when it leaves these bounds.
+constexpr double smallest_product = 1e-290;
+constexpr double largest_product = 1e290;
+// Lane totals must stay in cache, and be added to often enough to repay their final summing.
+constexpr std::int64_t most_lane_totals = 4096;
+constexpr std::int64_t fewest_trips_for_lane_totals = 24;
+
+bool only_adds_to(const ir::Statement& loop, const ir::Array* array) {
+  bool only_adds = true;
+  ir::for_each_statement(loop.body, [&](const ir::Statement& statement) {
+    const bool adds = statement.kind == Kind::add || statement.kind == Kind::add_log;
+    const bool reads =
+        std::ranges::any_of(statement.expressions(), [&](ir::Expr expr) { return expr.reads(array); });
+    only_adds &= (adds || statement.array != array) && !reads && statement.routine == nullptr;
+  });
+  return only_adds;
+}
+
+bool is_at_least_one(ir::Expr factor) {
+  if (!factor.is(ir::Op::add) || !factor[1].is_constant(1)) {
+    return false;
+  }
+  return factor[0].is(ir::Op::detach) && factor[0][0].is(ir::Op::exp);
+}
+
+}  // namespace
+
+// The outermost open loop throughout which adding to the array can wait; the number of scopes if there is
+// none.
+std::size_t Emitter::deferral_depth(const ir::Array* array) const {
+  std::size_t depth = scopes_.size();
+  while (depth > 1 && only_adds_to(*scopes_[depth - 1].statement, array)) {
+    --depth;
+  }
+  return depth;
+}
+
+Emitter::Accumulator Emitter::accumulator_for(const ir::Statement& statement, std::size_t depth) {
+  llvm::Type* type = vector_depth() > 0 ? vector_ : double_;
+  for (const Accumulator& other : scopes_[depth].accumulators) {
+    if (statement.kind == Kind::add && other.target->kind == Kind::add &&
+        other.target->array == statement.array && other.target->subscripts == statement.subscripts &&
+        other.sum->getAllocatedType() == type) {
+      return other;
+    }
+  }
+  const Accumulator made{&statement, local(type), statement.kind == Kind::add_log ? local(type) : nullptr};
+  at_depth(depth - 1, [&] {
+    builder_.CreateStore(llvm::ConstantFP::get(type, 0), made.sum);
+    if (made.product != nullptr) {
+      builder_.CreateStore(llvm::ConstantFP::get(type, 1), made.product);
+    }
+  });
+  scopes_[depth].accumulators.push_back(made);
+  return made;
+}
+
+void Emitter::add(const ir::Statement& statement) {
+  const bool wide = vector_depth() > 0;
+  std::size_t depth = deferral_depth(statement.array);
+  for (const Expr subscript : statement.subscripts) {
+    depth = std::max(depth, depth_of(subscript) + 1);
+  }
+  const bool is_deferred = depth < scopes_.size();
+  if (is_deferred && statement.kind == Kind::add_log) {
+    multiply_into(accumulator_for(statement, depth), statement.value);
+    return;
+  }
+  Expr value = statement.kind == Kind::add ? statement.value : statement.scale * ir::log(statement.value);
+  Value* wanted = lane_mask();
+  if (wide && value.is(ir::Op::select) && value[2].is_constant(0)) {
+    wanted = both(wanted, mask(value[0], true));
+    value = value[1];
+  }
+  if (!is_deferred) {
+    Value* addend = real(value, wide);
+    addend = wanted != nullptr ? builder_.CreateSelect(wanted, addend, number(addend, 0)) : addend;
+    add_to_memory(statement.array, statement.subscripts, addend);
+    return;
+  }
+  llvm::AllocaInst* sum = accumulator_for(statement, depth).sum;
+  Value* so_far = builder_.CreateLoad(sum->getAllocatedType(), sum);
+  Value* next = add_fused(so_far, value, false, scopes_.size() - 1);
+  builder_.CreateStore(wanted != nullptr ? builder_.CreateSelect(wanted, next, so_far) : next, sum);
+}
+
+// A factor that is zero, negative, infinite or NaN starts a product of its own, so its logarithm is exact
+// too.
+void Emitter::multiply_into(const Accumulator& accumulator, Expr factor) {
+  llvm::Type* type = accumulator.sum->getAllocatedType();
+  Value* x = real(factor, type->isVectorTy());
+  x = lane_mask() != nullptr ? builder_.CreateSelect(lane_mask(), x, number(x, 1)) : x;
+  Value* so_far = builder_.CreateLoad(type, accumulator.product);
+  Value* next = builder_.CreateFMul(so_far, x);
+  builder_.CreateStore(next, accumulator.product);
+  Value* escapes = builder_.CreateFCmpUGT(next, number(x, largest_product));
+  if (!is_at_least_one(factor)) {
+    escapes = builder_.CreateOr(escapes, builder_.CreateFCmpOLT(next, number(x, smallest_product)));
+    escapes = builder_.CreateOr(escapes, builder_.CreateFCmpOLT(x, number(x, 0)));
+  }
+  llvm::LLVMContext& context = module_.getContext();
+  llvm::BasicBlock* fold = llvm::BasicBlock::Create(context, "fold", function_);
+  llvm::BasicBlock* onward = llvm::BasicBlock::Create(context, "onward", function_);
+  builder_.CreateCondBr(type->isVectorTy() ? builder_.CreateOrReduce(escapes) : escapes, fold, onward,
+                        llvm::MDBuilder(context).createBranchWeights(1, 100000));
+  builder_.SetInsertPoint(fold);
+  Value* logarithm = shared_math("log", so_far);
+  builder_.CreateStore(builder_.CreateFAdd(builder_.CreateLoad(type, accumulator.sum), logarithm),
+                       accumulator.sum);
+  builder_.CreateStore(x, accumulator.product);
+  builder_.CreateBr(onward);
+  builder_.SetInsertPoint(onward);
+}
+
+llvm::Value* Emitter::lane_totals_for(const ir::Array* array) {
+  if (vector_depth() == 0 || array->size() > most_lane_totals || deferral_depth(array) != 1 ||
+      ir::shape_of({scopes_[vector_depth()].index})[0] < fewest_trips_for_lane_totals) {
+    return nullptr;
+  }
+  const auto found = std::ranges::find(scopes_[1].lane_totals, array, &LaneTotals::array);
+  if (found != scopes_[1].lane_totals.end()) {
+    return found->memory;
+  }
+  Value* memory = reserve_scratch(array->size() * options_.width);
+  at_depth(0, [&] { clear(memory, array->size() * options_.width); });
+  scopes_[1].lane_totals.push_back({array, memory});
+  return memory;
+}
+
+void Emitter::commit(const Scope& closed) {
+  for (const Accumulator& accumulator : closed.accumulators) {
+    llvm::Type* type = accumulator.sum->getAllocatedType();
+    Value* total = builder_.CreateLoad(type, accumulator.sum);
+    if (accumulator.product != nullptr) {
+      total = builder_.CreateFAdd(total, shared_math("log", builder_.CreateLoad(type, accumulator.product)));
+      total = builder_.CreateFMul(total, number(total, accumulator.target->scale));
+    }
+    add_to_memory(accumulator.target->array, accumulator.target->subscripts, total);
+  }
+  for (const LaneTotals& totals : closed.lane_totals) {
+    Value* base = base_of(totals.array);
+    count_loop(builder_.getInt64(totals.array->size()), [&](Value* offset) {
+      Value* lanes = builder_.CreateLoad(vector_, builder_.CreateGEP(vector_, totals.memory, offset));
+      add_at(element(base, offset), across_lanes(ir::Op::add, lanes));
+    });
+  }
+}
+
+}  // namespace reckon::codegen

@@ -1,0 +1,76 @@
+#include "compiler/compile.h"
+
+#include <cmath>
+
+#include "compiler/ir/print.h"
+#include "compiler/kernels/evaluation.h"
+#include "compiler/kernels/whole_model.h"
+#include "compiler/plan/plan.h"
+
+namespace reckon {
+
+using kernels::Context;
+
+std::vector<std::string> optional_passes() {
+  return ir::optional_pass_names();
+}
+
+struct CompiledModel::State {
+  kernels::SharedContext context;
+  Model model;
+};
+
+CompiledModel::CompiledModel(const std::shared_ptr<const Source>& source, const DataSource& data,
+                             const CompileOptions& options)
+    : state_(std::make_shared<State>()) {
+  state_->context = std::make_shared<Context>(source, data, options);
+  const Context::Turn turn(*state_->context);
+  state_->model = kernels::make_model(state_->context);
+}
+
+const Model& CompiledModel::model() const {
+  return state_->model;
+}
+
+const std::vector<Diagnostic>& CompiledModel::warnings() const {
+  return state_->context->model().warnings;
+}
+
+Plan CompiledModel::plan(Strategy strategy) const {
+  const Context::Turn turn(*state_->context);
+  return plan::make_plan(state_->context, state_->model, strategy);
+}
+
+Evaluation CompiledModel::evaluate(In values) const {
+  Evaluation evaluation = kernels::interpret(*state_->context, values);
+  if (std::isfinite(evaluation.log_prior + evaluation.log_likelihood)) {
+    const Block& block = state_->model.continuous;
+    std::vector<double> position(block.dimension);
+    block.unconstrain(values, position);
+    block.gradient(position, values, {}, evaluation.gradient.emplace(block.dimension));
+  }
+  return evaluation;
+}
+
+std::string CompiledModel::emit(Stage stage) const {
+  Context& context = *state_->context;
+  const Context::Turn turn(context);
+  if (stage == Stage::ir) {
+    return ir::print(context.model());
+  }
+  const kernels::Recipe recipe = kernels::density_recipe(context, kernels::continuous_design(context), true);
+  if (stage == Stage::optimized) {
+    return ir::print(context.program(recipe));
+  }
+  return stage == Stage::llvm ? context.unit(recipe).llvm_text() : context.unit(recipe).assembly();
+}
+
+double CompiledModel::compile_seconds() const {
+  return state_->context->compile_seconds();
+}
+
+double CompiledModel::bind_seconds() const {
+  return state_->context->bind_seconds();
+}
+
+}  // namespace reckon

@@ -1,0 +1,200 @@
+#include "compiler/kernels/context.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "compiler/check/check.h"
+#include "compiler/ir/schedule.h"
+#include "compiler/passes/passes.h"
+
+namespace reckon::kernels {
+namespace {
+
+double seconds_now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+}  // namespace
+
+void Recipe::place(int buffer, const ir::Arrays& arrays) {
+  std::int64_t offset = 0;
+  for (const ir::Array* array : arrays) {
+    arguments.push_back({array, buffer, offset});
+    offset += array->size();
+  }
+}
+
+Context::Turn::Turn(Context& context)
+    : context_(context), lock_(context.mutex_), start_(seconds_now()), spent_before_(context.spent_) {}
+
+Context::Turn::~Turn() {
+  context_.spent_ = spent_before_ + seconds_now() - start_;
+}
+
+Context::Context(const std::shared_ptr<const Source>& source, const DataSource& data,
+                 const CompileOptions& options)
+    : born_(seconds_now()),
+      model_(check(source, data)),
+      pipeline_(graph(), options.disabled_passes, options.specialize),
+      options_{options.vector_width, options.specialize} {
+  ir::settle(model_);
+  terms_ = ir::lower_requirements(model_);
+  for (const ir::Parameter& parameter : model_.parameters) {
+    sources_[parameter.array] = {parameter.array};
+  }
+  const std::vector<ir::Family> families = computation().families;
+  for (const ir::Group& group : ir::group_families(families)) {
+    std::set<const ir::Array*> behind;
+    for (const std::size_t member : group.members) {
+      for (const ir::Array* input : families[member].inputs()) {
+        behind.insert(sources_[input].begin(), sources_[input].end());
+      }
+    }
+    for (const std::size_t member : group.members) {
+      sources_[families[member].array] = behind;
+    }
+  }
+  spent_ = seconds_now() - born_;
+}
+
+Parameters Context::parameters() const {
+  Parameters all;
+  for (const ir::Parameter& parameter : model_.parameters) {
+    all.push_back(&parameter);
+  }
+  return all;
+}
+
+Parameters Context::continuous_parameters() const {
+  Parameters continuous = parameters();
+  std::erase_if(continuous, [](const ir::Parameter* parameter) { return parameter->discrete(); });
+  return continuous;
+}
+
+ir::Arrays Context::parameter_arrays() const {
+  return arrays_of(parameters());
+}
+
+std::size_t Context::offset_of(const ir::Parameter& parameter) const {
+  ir::Arrays before = parameter_arrays();
+  before.erase(std::ranges::find(before, parameter.array), before.end());
+  return size_of(before);
+}
+
+const std::vector<ir::Sum>& Context::density() {
+  if (!density_) {
+    ir::Computation simplified = computation();
+    simplified.sums = terms_.sums;
+    pipeline_.simplify(simplified);
+    density_ = std::move(simplified.sums);
+  }
+  return *density_;
+}
+
+ir::Computation Context::computation(ir::Purpose purpose, const Parameters& parameters) const {
+  ir::Arrays given;
+  for (const ir::Parameter& parameter : model_.parameters) {
+    if (std::ranges::count(parameters, &parameter) == 0) {
+      given.insert(given.end(), {parameter.array, parameter.coordinates});
+    }
+  }
+  ir::Computation made{.graph = model_.graph};
+  std::ranges::copy_if(terms_.families, std::back_inserter(made.families), [&](const ir::Family& family) {
+    return family.purpose == ir::Purpose::always ||
+           (family.purpose == purpose && std::ranges::count(given, family.array) == 0);
+  });
+  return made;
+}
+
+bool Context::depends(const ir::Arrays& arrays, const ir::Parameter& parameter) const {
+  return std::ranges::any_of(arrays, [&](const ir::Array* array) {
+    const auto found = sources_.find(array);
+    return found != sources_.end() && found->second.contains(parameter.array);
+  });
+}
+
+bool Context::depends(const ir::Arrays& arrays, const Parameters& parameters) const {
+  return std::ranges::any_of(parameters,
+                             [&](const ir::Parameter* parameter) { return depends(arrays, *parameter); });
+}
+
+ir::Program Context::program(const Recipe& recipe) {
+  ir::Program made{.graph = model_.graph, .name = recipe.name, .arguments = recipe.arguments};
+  for (const Recipe::Phase& phase : recipe.phases) {
+    std::ranges::move(pipeline_.compile(phase.computation, phase.slopes), std::back_inserter(made.body));
+  }
+  return made;
+}
+
+codegen::Unit Context::unit(const Recipe& recipe) {
+  return {program(recipe), options_};
+}
+
+codegen::Kernel Context::kernel(const std::function<Recipe()>& recipe) {
+  const auto prepare = [&] {
+    const Turn turn(*this);
+    return unit(recipe());
+  };
+  codegen::Unit prepared = prepare();
+  // Most of the time goes here, where other threads may compile other kernels.
+  const double start = seconds_now();
+  codegen::Kernel made(std::move(prepared), model_.graph);
+  const double seconds = seconds_now() - start;
+  const std::scoped_lock lock(mutex_);
+  spent_ += seconds;
+  return made;
+}
+
+double Context::compile_seconds() {
+  const std::scoped_lock lock(mutex_);
+  return spent_ - graph().bind_seconds;
+}
+
+double Context::bind_seconds() {
+  const std::scoped_lock lock(mutex_);
+  return graph().bind_seconds;
+}
+
+LazyKernel::LazyKernel(SharedContext context, std::function<Recipe()> recipe) {
+  state_->context = std::move(context);
+  state_->recipe = std::move(recipe);
+}
+
+void LazyKernel::compile() const {
+  const std::scoped_lock lock(state_->mutex);
+  if (state_->kernel == nullptr) {
+    state_->kernel = std::make_unique<codegen::Kernel>(state_->context->kernel(state_->recipe));
+    state_->ready.store(true, std::memory_order_release);
+  }
+}
+
+std::size_t size_of(const ir::Arrays& arrays) {
+  std::size_t size = 0;
+  for (const ir::Array* array : arrays) {
+    size += array->size();
+  }
+  return size;
+}
+
+ir::Arrays arrays_of(const Parameters& parameters, const ir::Array* ir::Parameter::* which) {
+  ir::Arrays arrays;
+  for (const ir::Parameter* parameter : parameters) {
+    if (parameter->*which != nullptr) {
+      arrays.push_back(parameter->*which);
+    }
+  }
+  return arrays;
+}
+
+std::string element_name(const std::string& name, const std::vector<std::int64_t>& shape,
+                         std::int64_t place) {
+  std::vector<std::int64_t> subscripts(shape.size());
+  for (std::size_t axis = shape.size(); axis-- > 0; place /= shape[axis]) {
+    subscripts[axis] = place % shape[axis] + 1;
+  }
+  return shape.empty() ? name : fmt::format("{}[{}]", name, fmt::join(subscripts, ","));
+}
+
+}  // namespace reckon::kernels

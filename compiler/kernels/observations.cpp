@@ -1,0 +1,132 @@
+#include "compiler/kernels/observations.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "compiler/ir/known.h"
+#include "compiler/ir/schedule.h"
+
+namespace reckon::kernels {
+namespace {
+
+bool is_observation(const ir::Term& term) {
+  return term.role == ir::Role::likelihood && term.subject != nullptr;
+}
+
+// The draws of an observation statement, as the elements of an array.
+struct Observed {
+  std::string name;
+  std::vector<std::int64_t> shape;
+  std::vector<std::int64_t> firsts;
+  std::size_t count = 0;
+
+  [[nodiscard]] std::string name_of(std::int64_t place) const {
+    std::vector<std::int64_t> subscripts(shape.size());
+    for (std::size_t axis = shape.size(); axis-- > 0; place /= shape[axis]) {
+      subscripts[axis] = firsts[axis] + place % shape[axis];
+    }
+    return shape.empty() ? name : fmt::format("{}[{}]", name, fmt::join(subscripts, ","));
+  }
+};
+
+Observed observed_by(const ir::Term& term) {
+  Observed observed{.name = term.subject->name,
+                    .shape = ir::shape_of(term.indices),
+                    .count = static_cast<std::size_t>(ir::volume_of(term.indices))};
+  for (const ir::Expr index : term.indices) {
+    observed.firsts.push_back(static_cast<std::int64_t>(index->range.lowest));
+  }
+  return observed;
+}
+
+Recipe pointwise_recipe(const Context& context) {
+  ir::Computation computation = context.computation();
+  std::map<std::size_t, const ir::Array*> by_term;
+  for (ir::Sum sum : context.terms()) {
+    if (!is_observation(context.term_of(sum))) {
+      continue;
+    }
+    const ir::Array*& array = by_term[sum.term];
+    if (array == nullptr) {
+      array = context.graph().array("pointwise", ir::Type::real, ir::shape_of(sum.indices));
+      computation.totals.push_back(array);
+    }
+    sum.array = array;
+    sum.subscripts = ir::subscripts_of(sum.indices);
+    computation.sums.push_back(std::move(sum));
+  }
+  Recipe recipe{.name = "pointwise", .phases = {{computation}}};
+  recipe.place(0, context.parameter_arrays());
+  recipe.place(1, computation.totals);
+  return recipe;
+}
+
+std::uint64_t mixed(std::uint64_t hash, std::uint64_t word) {
+  hash = (hash ^ word) * 0x9E3779B97F4A7C15;
+  return hash ^ (hash >> 32);
+}
+
+// Where cells are missing, the observed array is made from known ones.
+std::uint64_t digest_of_values(const Context& context, const ir::Array* subject) {
+  ir::Arrays arrays = {subject};
+  for (const ir::Family& family : ir::families_needed_by(context.computation().families, {subject})) {
+    std::ranges::copy(family.inputs(), std::back_inserter(arrays));
+  }
+  std::uint64_t hash = 1;
+  for (const ir::Array* array : arrays) {
+    for (std::int64_t place = 0; array->known && place < array->size(); ++place) {
+      const double value = array->values[place];
+      hash = mixed(hash, std::isnan(value) ? 1 : std::bit_cast<std::uint64_t>(value + 0.0));
+    }
+  }
+  return hash;
+}
+
+// It ignores names, the order of statements and how the values are shared among them.
+std::string digest(const Context& context) {
+  const ir::BindTimer timer(context.graph());
+  std::map<const ir::Array*, std::int64_t> draws;
+  for (const ir::Term& term : context.model().terms) {
+    if (is_observation(term)) {
+      draws[term.subject] += static_cast<std::int64_t>(ir::volume_of(term.indices));
+    }
+  }
+  std::uint64_t total = 0;
+  for (const auto& [subject, count] : draws) {
+    std::int64_t whole = 1;
+    for (std::size_t axis = 0; axis < subject->shape.size() && whole != count; ++axis) {
+      whole *= subject->shape[axis];
+    }
+    total += mixed(digest_of_values(context, subject), whole == count ? 0 : count);
+  }
+  return fmt::format("{:016x}", total);
+}
+
+}  // namespace
+
+void add_observations(const SharedContext& context, Model& model) {
+  std::vector<Observed> statements;
+  for (const ir::Term& term : context->model().terms) {
+    if (is_observation(term)) {
+      statements.push_back(observed_by(term));
+      model.observation_count += statements.back().count;
+    }
+  }
+  model.observations = digest(*context);
+  model.observation_name = [statements](std::size_t place) {
+    auto statement = statements.begin();
+    for (; place >= statement->count; ++statement) {
+      place -= statement->count;
+    }
+    return statement->name_of(static_cast<std::int64_t>(place));
+  };
+  const LazyKernel pointwise(context, [&shared = *context] { return pointwise_recipe(shared); });
+  model.pointwise = [pointwise](In values, Out log_likelihoods) {
+    pointwise({values.data(), log_likelihoods.data()});
+  };
+}
+
+}  // namespace reckon::kernels

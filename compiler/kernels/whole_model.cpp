@@ -1,0 +1,138 @@
+#include "compiler/kernels/whole_model.h"
+
+#include <algorithm>
+#include <array>
+
+#include "compiler/kernels/evaluation.h"
+#include "compiler/kernels/observations.h"
+
+namespace reckon::kernels {
+namespace {
+
+void add_variable(Model& model, const ir::Reported& reported, bool is_output) {
+  model.variables.push_back({.name = reported.name,
+                             .shape = reported.cells.empty() ? reported.array->shape : reported.data_shape,
+                             .offset = model.draw_size,
+                             .size = static_cast<std::size_t>(reported.array->size()),
+                             .is_output = is_output,
+                             .discrete = reported.array->type != ir::Type::real,
+                             .labels = reported.labels,
+                             .cells = reported.cells});
+  model.draw_size += model.variables.back().size;
+}
+
+Recipe natural_density_recipe(Context& context) {
+  ir::Computation computation = context.computation();
+  std::ranges::copy_if(context.density(), std::back_inserter(computation.sums),
+                       [&](const ir::Sum& sum) { return context.term_of(sum).role != ir::Role::jacobian; });
+  total_by_role(context, computation);
+  Recipe recipe{.name = "natural_density", .phases = {{computation}}};
+  recipe.place(0, context.parameter_arrays());
+  recipe.place(1, computation.totals);
+  return recipe;
+}
+
+// Fills in every parameter, in buffer 1.
+Recipe prior_recipe(const Context& context, ir::Purpose purpose, std::string name) {
+  ir::Computation computation = context.computation(purpose, context.parameters());
+  computation.results = context.parameter_arrays();
+  Recipe recipe{.name = std::move(name), .phases = {{computation}}};
+  recipe.place(1, computation.results);
+  return recipe;
+}
+
+Recipe outputs_recipe(const Context& context) {
+  ir::Graph& graph = context.graph();
+  ir::Computation computation = context.computation();
+  // Through copies, since an output may be known, or be the very array of a parameter.
+  for (const ir::Reported& output : context.model().outputs) {
+    const ir::Exprs at = graph.indices(output.array->shape);
+    computation.results.push_back(graph.array(output.name, output.array->type, output.array->shape));
+    computation.families.push_back({computation.results.back(), at, graph.load(output.array, at)});
+  }
+  Recipe recipe{.name = "outputs", .phases = {{computation}}};
+  recipe.place(0, context.parameter_arrays());
+  recipe.place(1, computation.results);
+  return recipe;
+}
+
+std::optional<Diagnostic> first_refusal(const Context& context,
+                                        std::optional<Diagnostic> ir::Parameter::* which) {
+  for (const ir::Parameter& parameter : context.model().parameters) {
+    if (parameter.*which) {
+      return parameter.*which;
+    }
+  }
+  return std::nullopt;
+}
+
+void add_prior_kernels(const SharedContext& context, Model& model) {
+  const Context& shared = *context;
+  const LazyKernel draw(context, [&shared] { return prior_recipe(shared, ir::Purpose::draw, "draw_prior"); });
+  model.draw_prior = [draw](Random& random, Out values) { draw({nullptr, values.data()}, &random); };
+  model.require_prior_draws = [refusal = first_refusal(shared, &ir::Parameter::no_draws)] {
+    if (refusal) {
+      throw Error(*refusal);
+    }
+  };
+  const LazyKernel from_cube(context, [&shared] { return cube_recipe(shared); });
+  model.cube_dimension = size_of(arrays_of(shared.parameters(), &ir::Parameter::cube));
+  model.from_cube = [from_cube](In cube, Out values) { from_cube({cube.data(), values.data()}); };
+}
+
+}  // namespace
+
+BlockDesign continuous_design(Context& context) {
+  return design_block(context, context.continuous_parameters(), context.density(), true);
+}
+
+Recipe cube_recipe(const Context& context) {
+  if (const auto refusal = first_refusal(context, &ir::Parameter::no_cube)) {
+    throw Error(*refusal);
+  }
+  Recipe recipe = prior_recipe(context, ir::Purpose::from_cube, "from_cube");
+  recipe.place(0, arrays_of(context.parameters(), &ir::Parameter::cube));
+  return recipe;
+}
+
+Model make_model(const SharedContext& context) {
+  Context& shared = *context;
+  Model model;
+  for (const ir::Parameter& parameter : shared.model().parameters) {
+    add_variable(model, parameter, false);
+    if (!parameter.proper) {
+      model.improper.push_back(parameter.name);
+    }
+  }
+  model.value_count = model.draw_size;
+  for (const ir::Reported& output : shared.model().outputs) {
+    add_variable(model, output, true);
+  }
+
+  const LazyKernel density(context, [&shared] { return natural_density_recipe(shared); });
+  model.density = [density](In values) {
+    std::array<double, 3> parts{};
+    density({values.data(), parts.data()});
+    return LogDensity{parts[0], parts[1], 0};
+  };
+  const Parameters continuous = shared.continuous_parameters();
+  model.continuous = make_block(context, continuous, continuous.size() < shared.parameters().size(),
+                                [&shared] { return continuous_design(shared); });
+  add_prior_kernels(context, model);
+
+  const LazyKernel outputs(context, [&shared] { return outputs_recipe(shared); });
+  model.record = [outputs, count = model.value_count, size = model.draw_size](In values, Random& random,
+                                                                              Out draw) {
+    std::copy_n(values.data(), count, draw.data());
+    if (size > count) {
+      outputs({values.data(), draw.data() + count}, &random);
+    }
+  };
+  add_observations(context, model);
+  model.explain = [context](std::span<const std::vector<double>> points) {
+    return explain(*context, points);
+  };
+  return model;
+}
+
+}  // namespace reckon::kernels

@@ -1,0 +1,63 @@
+// The passes, each in the file of its name. pipeline.cpp says in which order they run, and why.
+#pragma once
+
+#include "compiler/ir/program.h"
+#include "compiler/passes/computation.h"
+#include "compiler/passes/workshop.h"
+
+namespace reckon::ir {
+
+// Throws the Error of any requirement that the data break, and removes those that they meet.
+void validate(Model& model);
+
+// Replaces each load of a family by the family's expression, so that the algebra sees through names.
+void inline_families(Model& model);
+void inline_families(Computation& computation, Workshop& workshop);
+
+// The terms as sums without a target, and the remaining requirements as vetoes and selects.
+Computation lower_requirements(const Model& model);
+
+// Writes out short reductions and sums.
+void unroll(Computation& computation, Workshop& workshop);
+
+// Gives each summand only the loops that it needs.
+void split_sums(Computation& computation, Workshop& workshop);
+
+// Collapses sums over rows of data to sufficient statistics.
+void collapse_rows(Computation& computation, Workshop& workshop);
+
+// Counts each distinct row of data once, with a weight.
+void merge_rows(Computation& computation, Workshop& workshop);
+
+// Gives sums of equal extent the same indices, so that they share a loop.
+void fuse_loops(Computation& computation, Workshop& workshop);
+
+// Trades divisions for products, and branches on data for signs.
+void cheapen(Computation& computation, Workshop& workshop);
+
+// Moves whatever is computed more often than it has distinct values into a family of its own.
+void hoist(Computation& computation, Workshop& workshop);
+
+// Computes now whatever the data alone decide, and lays it out for vector loads.
+void tabulate_data(Computation& computation, Workshop& workshop);
+
+// Turns lookups in very small arrays into selects.
+void select_lookups(Computation& computation, Workshop& workshop);
+
+// Sorts rows by group, so that gathers and scatters become runs.
+void sort_groups(Computation& computation, Workshop& workshop);
+void split_runs(Computation& computation, Workshop& workshop);
+
+// Orders the loops. With slopes, it adds the reverse sweep that gives the gradient of the seeded sums.
+Statements lower(const Computation& computation, const std::vector<Slope>& slopes);
+
+// Takes the first step of a recurrence out of its loop, if that spares the others a test.
+Statements peel_first_steps(Statements statements);
+
+// Spells log1p_exp, inv_logit and their kin in exp and log1p, so that a value and its slope share one exp.
+Statements expand_functions(Statements statements);
+
+// Turns sums of logarithms into logarithms of products.
+Statements multiply_logs(Statements statements);
+
+}  // namespace reckon::ir

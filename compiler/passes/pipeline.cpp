@@ -1,0 +1,113 @@
+#include "compiler/passes/pipeline.h"
+
+#include <algorithm>
+#include <array>
+
+#include "compiler/passes/passes.h"
+
+namespace reckon::ir {
+namespace {
+
+struct Pass {
+  const char* name;
+  void (*run)(Computation&, Workshop&);
+  bool reads_data_values = false;  // The code that it leaves depends on them.
+};
+
+struct StatementPass {
+  const char* name;  // Null if it cannot be switched off.
+  Statements (*run)(Statements);
+};
+
+constexpr auto density_passes = std::to_array<Pass>({
+    {"split_sums", split_sums},
+    // From the greatest saving to the least: each leaves alone the sums that an earlier one took.
+    {"collapse_rows", collapse_rows, true},
+    {"merge_rows", merge_rows, true},
+    {"sort_groups", sort_groups, true},
+});
+
+constexpr auto kernel_passes = std::to_array<Pass>({
+    // Now the transforms of parameters too, so that log(exp(u)) cancels. Hoisting undoes any repeated work.
+    {"inline", inline_families},
+    {"unroll", unroll},
+    {"split_sums", split_sums},
+    {"cheapen", cheapen},
+    // Before tables are made, so that sums which share a loop also share tables.
+    {"fuse_loops", fuse_loops},
+    {"hoist", hoist},
+    {"tabulate_data", tabulate_data},
+    // These two come last, since they hide the lookups and the loop bounds that the others go by.
+    {"split_runs", split_runs, true},
+    {"select_lookups", select_lookups},
+});
+
+// After differentiation, which gives better slopes for the functions as they were written.
+constexpr auto statement_passes = std::to_array<StatementPass>({
+    {"peel_first_steps", peel_first_steps},
+    {nullptr, expand_functions},
+    {"multiply_logs", multiply_logs},
+});
+
+std::vector<Pass> computation_passes() {
+  std::vector<Pass> passes(density_passes.begin(), density_passes.end());
+  passes.insert(passes.end(), kernel_passes.begin(), kernel_passes.end());
+  return passes;
+}
+
+}  // namespace
+
+std::vector<std::string> optional_pass_names() {
+  std::set<std::string> names;
+  for (const Pass& pass : computation_passes()) {
+    names.insert(pass.name);
+  }
+  for (const StatementPass& pass : statement_passes) {
+    if (pass.name != nullptr) {
+      names.insert(pass.name);
+    }
+  }
+  return {names.begin(), names.end()};
+}
+
+void settle(Model& model) {
+  validate(model);
+  // Not optional: bernoulli(p) is only as accurate as bernoulli(logit = x) once p's definition is in view.
+  inline_families(model);
+}
+
+Pipeline::Pipeline(Graph& graph, std::set<std::string> disabled, bool specialize)
+    : disabled_(std::move(disabled)), workshop_(graph, specialize) {
+  for (const Pass& pass : computation_passes()) {
+    if (pass.reads_data_values && !specialize) {
+      disabled_.insert(pass.name);
+    }
+  }
+}
+
+void Pipeline::simplify(Computation& density) {
+  for (const Pass& pass : density_passes) {
+    if (!disabled_.contains(pass.name)) {
+      pass.run(density, workshop_);
+    }
+  }
+}
+
+Statements Pipeline::compile(Computation computation, const std::vector<Slope>& slopes) {
+  drop_unread_families(computation);
+  for (const Pass& pass : kernel_passes) {
+    if (!disabled_.contains(pass.name)) {
+      pass.run(computation, workshop_);
+      drop_unread_families(computation);
+    }
+  }
+  Statements statements = lower(computation, slopes);
+  for (const StatementPass& pass : statement_passes) {
+    if (pass.name == nullptr || !disabled_.contains(pass.name)) {
+      statements = pass.run(std::move(statements));
+    }
+  }
+  return statements;
+}
+
+}  // namespace reckon::ir

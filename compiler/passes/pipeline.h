@@ -1,0 +1,35 @@
+// The passes, in order.
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "compiler/ir/program.h"
+#include "compiler/passes/computation.h"
+#include "compiler/passes/workshop.h"
+
+namespace reckon::ir {
+
+std::vector<std::string> optional_pass_names();
+
+// Checks a model against its data, and leaves it in the form that defines its meaning.
+void settle(Model& model);
+
+class Pipeline {
+ public:
+  Pipeline(Graph& graph, std::set<std::string> disabled, bool specialize);
+
+  // Once for a density, before kernels are derived from it: the sums keep their algebraic form.
+  void simplify(Computation& density);
+
+  // For each kernel.
+  Statements compile(Computation computation, const std::vector<Slope>& slopes = {});
+
+  Workshop& workshop() { return workshop_; }
+
+ private:
+  std::set<std::string> disabled_;
+  Workshop workshop_;
+};
+
+}  // namespace reckon::ir
