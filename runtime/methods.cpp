@@ -1,11 +1,17 @@
 // Every method, in the order that the help lists them.
 #include "runtime/direct/prior.h"
+#include "runtime/mcmc/chains.h"
 #include "runtime/run.h"
 
 namespace reckon {
 
 std::span<const Method> methods() {
   static const std::vector<Method> table = {
+      {"auto", "a closed form where there is one, else the best mixture of updates", run_chains,
+       Strategy::automatic},
+      {"nuts", "the no-U-turn sampler", run_chains, Strategy::nuts},
+      {"mh", "Metropolis-Hastings", run_chains, Strategy::mh, {"walk", "single", "independent"}},
+      {"gibbs", "conjugate draws, enumeration and slice sampling", run_chains, Strategy::gibbs},
       {"prior", "independent draws from the prior", run_prior},
   };
   return table;

@@ -1,0 +1,107 @@
+#include "runtime/mcmc/block_kernel.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+namespace reckon {
+namespace {
+
+bool same_bits(const std::vector<double>& left, const std::vector<double>& right) {
+  return left.size() == right.size() &&
+         std::memcmp(left.data(), right.data(), left.size() * sizeof(double)) == 0;
+}
+
+}  // namespace
+
+void JumpMeter::reset(std::size_t dimension) {
+  count_ = 0;
+  means_.assign(dimension, 0);
+  squares_.assign(dimension, 0);
+  jumps_.assign(dimension, 0);
+}
+
+void JumpMeter::add(In before, In after) {
+  const double share = 1 / ++count_;
+#pragma omp simd
+  for (std::size_t i = 0; i < after.size(); ++i) {
+    const double deviation = after[i] - means_[i];
+    means_[i] += share * deviation;
+    squares_[i] += deviation * (after[i] - means_[i]);
+    jumps_[i] += (after[i] - before[i]) * (after[i] - before[i]);
+  }
+}
+
+double JumpMeter::slowest_time() const {
+  double time = 1;
+  for (std::size_t i = 0; i < jumps_.size(); ++i) {
+    time = std::max(time, jumps_[i] > 0 ? 4 * squares_[i] / jumps_[i] - 1 : count_);
+  }
+  return time;
+}
+
+BlockKernel::BlockKernel(const Block& block)
+    : block_(block), position_(packs_for(block.dimension)), before_(position_) {}
+
+void BlockKernel::move(Walker& walker, const Pace& pace) {
+  catch_up(walker, pace.beta);
+  metering_ = metering_ && pace.tuning();
+  if (metering_) {
+    before_ = position_;
+  }
+  if (std::isfinite(log_density_) && transition(walker, pace)) {
+    block_.constrain(coordinates(position_), walker.values);
+    left_at_ = walker.values;
+  }
+  if (metering_) {
+    meter_.add(coordinates(before_), coordinates(position_));
+  }
+}
+
+// Other steps, a swap or a restart may have changed the values.
+void BlockKernel::catch_up(Walker& walker, double beta) {
+  bool stale = beta != beta_;
+  if (!same_bits(left_at_, walker.values)) {
+    const bool first = left_at_.empty();
+    left_at_ = walker.values;
+    block_.constrain(coordinates(position_), left_at_);
+    // The position is kept where it still holds, since values that round to a bound would lose it.
+    if (first || !same_bits(left_at_, walker.values)) {
+      block_.unconstrain(walker.values, coordinates(position_));
+      left_at_ = walker.values;
+      stale = true;
+    }
+    stale = stale || block_.reads_values;
+  }
+  if (stale) {
+    beta_ = beta;
+    evaluate(walker, beta);
+  }
+}
+
+double BlockKernel::tempered(const LogDensity& density, double beta, const Packs& position,
+                             Walker& walker) const {
+  const double sum = density.prior + beta * density.likelihood + density.jacobian;
+  if (std::isfinite(sum)) {
+    return sum;
+  }
+  // Outside the prior's support, or at an overflow, the likelihood may be anything.
+  const bool is_fault = std::isnan(density.likelihood) && std::isfinite(density.prior + density.jacobian);
+  if (is_fault && walker.troubles.undefined_densities++ == 0) {
+    walker.undefined_at = walker.values;
+    block_.constrain(coordinates(position), walker.undefined_at);
+  }
+  return -std::numeric_limits<double>::infinity();
+}
+
+void BlockKernel::reset_meter() {
+  meter_.reset(block_.dimension);
+  metering_ = true;
+}
+
+void BlockKernel::transfer(Archive& archive) {
+  archive(position_, log_density_, left_at_, beta_, meter_, metering_);
+}
+
+}  // namespace reckon

@@ -1,0 +1,63 @@
+// What NUTS and Metropolis share: a position that is kept in step with the chain's values.
+#pragma once
+
+#include "runtime/mcmc/kernel.h"
+#include "runtime/pack.h"
+
+namespace reckon {
+
+// How far a kernel's moves go, beside the spread of each coordinate.
+class JumpMeter {
+ public:
+  void reset(std::size_t dimension);
+  void add(In before, In after);
+
+  // The autocorrelation time of the slowest coordinate, were it an autoregression of order 1.
+  [[nodiscard]] double slowest_time() const;
+
+  void transfer(Archive& archive) { archive(count_, means_, squares_, jumps_); }
+
+ private:
+  double count_ = 0;
+  std::vector<double> means_;
+  std::vector<double> squares_;
+  std::vector<double> jumps_;
+};
+
+class BlockKernel : public Kernel {
+ public:
+  explicit BlockKernel(const Block& block);
+
+  void move(Walker& walker, const Pace& pace) final;
+  void transfer(Archive& archive) override;
+
+  // It measures from the latest reset to the end of warm-up.
+  void reset_meter();
+  [[nodiscard]] const JumpMeter& meter() const { return meter_; }
+
+ protected:
+  // Brings log_density_, and whatever else is kept with it, up to date with position_.
+  virtual void evaluate(Walker& walker, double beta) = 0;
+  virtual bool transition(Walker& walker, const Pace& pace) = 0;  // True if the position changed.
+
+  // One number, which is -inf in place of NaN.
+  double tempered(const LogDensity& density, double beta, const Packs& position, Walker& walker) const;
+
+  [[nodiscard]] Out coordinates(Packs& packs) const { return unpacked(packs, block_.dimension); }
+  [[nodiscard]] In coordinates(const Packs& packs) const { return unpacked(packs, block_.dimension); }
+
+  const Block& block_;
+  Packs position_;
+  double log_density_ = undefined;
+
+ private:
+  void catch_up(Walker& walker, double beta);
+
+  std::vector<double> left_at_;  // The chain's values after the latest move.
+  double beta_ = undefined;
+  Packs before_;
+  JumpMeter meter_;
+  bool metering_ = false;
+};
+
+}  // namespace reckon

@@ -1,0 +1,207 @@
+#include "runtime/mcmc/ensemble.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "runtime/diagnostics/summary.h"
+
+namespace reckon {
+namespace {
+
+constexpr double most_unasked_gigabytes = 2;
+
+double memory_gigabytes() {
+  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)) / 1e9;
+}
+
+double draw_gigabytes(std::size_t rows, const Result& result) {
+  const std::size_t width = result.chains[0].draws.width + result.statistic_names.size();
+  return static_cast<double>(rows) * static_cast<double>(result.chains.size() * width) * sizeof(double) / 1e9;
+}
+
+// Each doubling should halve the shortfall. The estimates are noisy, so they are judged over several.
+bool doubling_helps(const std::vector<double>& earlier, double shortfall) {
+  const std::size_t span = shortfall > 30 ? 2 : 3;
+  return earlier.size() < span ? std::isfinite(shortfall) : shortfall < earlier[earlier.size() - span] / 1.3;
+}
+
+// Cuts work into slices of a fraction of a second, between which a run can be saved or stopped.
+class Slicer {
+ public:
+  explicit Slicer(const Workers& workers) : workers_(workers) {}
+
+  // `work` takes the most iterations that it may make, and gives how many it made.
+  double run(const std::function<std::size_t(std::size_t)>& work) {
+    constexpr double target_seconds = 0.3;
+    const Stopwatch stopwatch;
+    const auto made = static_cast<double>(work(static_cast<std::size_t>(size_)));
+    const double seconds = stopwatch.seconds();
+    size_ =
+        workers_.agree(std::clamp(made * target_seconds / (seconds + 1e-9), 1.0, std::max(size_, 16 * made)));
+    return seconds;
+  }
+
+ private:
+  const Workers& workers_;
+  double size_ = 2;
+};
+
+class EnsembleRun {
+ public:
+  EnsembleRun(const Task& task, Ensemble& ensemble)
+      : task_(task),
+        ensemble_(ensemble),
+        result_(task.blank_result()),
+        warming_(task.workers),
+        sampling_(task.workers) {
+    result_.statistic_names = ensemble.statistic_names();
+    result_.chains.resize(task.options.chains, {.draws = {.width = task.model.draw_size},
+                                                .statistics = {.width = result_.statistic_names.size()}});
+  }
+
+  Result run() {
+    begin();
+    while (task_.workers.agree(static_cast<double>(task_.monitor.interrupted())) == 0 && advance()) {
+      task_.monitor.report([&] { return ensemble_.progress(progress()); });
+      if (task_.checkpoints.due()) {
+        save();
+      }
+    }
+    save();
+    if (summarized_rows_ != rows() || result_.summaries.empty()) {
+      summarize(result_, task_.workers);
+    }
+    if (rows() > 0) {
+      ensemble_.warn(result_);
+      warn_of_convergence(result_, gave_up_);
+    }
+    return std::move(result_);
+  }
+
+ private:
+  [[nodiscard]] std::size_t rows() const { return result_.chains[0].draws.rows(); }
+
+  void transfer(Archive& archive) { archive(goal_, shortfalls_, result_.seconds, ensemble_); }
+
+  void save() {
+    ensemble_.describe(result_);
+    task_.checkpoints.save([&](Archive& archive) { transfer(archive); }, &result_);
+  }
+
+  void begin() {
+    if (!task_.checkpoints.restore([&](Archive& archive) { transfer(archive); }, &result_)) {
+      const Stopwatch stopwatch;
+      ensemble_.start();
+      result_.seconds.warmup = stopwatch.seconds();
+    }
+    goal_ = task_.options.draws.value_or(std::max(goal_, rows()));
+    if (goal_ < rows()) {
+      throw RunError(
+          fmt::format("the run already has {} draws per chain; --draws can only add to them", rows()));
+    }
+    check_room(goal_, result_);
+  }
+
+  static void check_room(std::size_t rows, const Result& result) {
+    if (const double gigabytes = draw_gigabytes(rows, result); gigabytes > memory_gigabytes()) {
+      throw RunError(
+          fmt::format("{} draws per chain would take {:.0f} GB of memory; ask for fewer with --draws, and "
+                      "space them out with --thin",
+                      rows, gigabytes));
+    }
+  }
+
+  // False when the run is over.
+  bool advance() {
+    if (ensemble_.warmed() < 1) {
+      result_.seconds.warmup += warming_.run([&](std::size_t most) { return ensemble_.warm_up(most); });
+      return true;
+    }
+    if (rows() < goal_) {
+      result_.seconds.sample += sampling_.run([&](std::size_t most) { return sample(most); });
+      return true;
+    }
+    return !task_.options.draws && go_further();
+  }
+
+  std::size_t sample(std::size_t most) {
+    for (Chain& chain : result_.chains) {
+      chain.draws.cells.reserve(goal_ * chain.draws.width);
+      chain.statistics.cells.reserve(goal_ * chain.statistics.width);
+    }
+    const std::size_t count = std::min(most, goal_ - rows());
+    ensemble_.sample(count, result_.chains);
+    return count;
+  }
+
+  bool go_further() {
+    summarize(result_, task_.workers);
+    summarized_rows_ = rows();
+    const Convergence convergence = assess_convergence(result_);
+    if (rows() == initial_draws && ensemble_.retune(convergence)) {
+      discard_draws();
+      return true;
+    }
+    const double shortfall = convergence.shortfall(task_.options.ess);
+    if (shortfall <= 1) {
+      return false;
+    }
+    gave_up_ = !doubling_helps(shortfalls_, shortfall) ||
+               draw_gigabytes(2 * goal_, result_) > most_unasked_gigabytes;
+    if (!gave_up_) {
+      shortfalls_.push_back(shortfall);
+      goal_ *= 2;
+    }
+    return !gave_up_;
+  }
+
+  void discard_draws() {
+    for (Chain& chain : result_.chains) {
+      chain.draws.cells.clear();
+      chain.statistics.cells.clear();
+    }
+    result_.summaries.clear();
+    result_.seconds.warmup += std::exchange(result_.seconds.sample, 0);
+    save();
+  }
+
+  [[nodiscard]] Progress progress() const {
+    if (ensemble_.warmed() < 1) {
+      return {"warm-up", ensemble_.warmed()};
+    }
+    return {"sampling", static_cast<double>(rows()) / static_cast<double>(goal_),
+            fmt::format("{} of {} draws per chain", rows(), goal_)};
+  }
+
+  const Task& task_;
+  Ensemble& ensemble_;
+  Result result_;
+  Slicer warming_;
+  Slicer sampling_;
+  std::size_t goal_ = initial_draws;
+  std::vector<double> shortfalls_;  // Before each doubling.
+  std::size_t summarized_rows_ = 0;
+  bool gave_up_ = false;
+};
+
+}  // namespace
+
+void transfer_rows(Chain& chain, std::size_t first, Archive& archive) {
+  for (Table* table : {&chain.draws, &chain.statistics}) {
+    std::vector<double>& cells = table->cells;
+    std::vector<double> added(cells.begin() + static_cast<std::ptrdiff_t>(first * table->width), cells.end());
+    archive(added);
+    cells.resize(first * table->width);
+    cells.insert(cells.end(), added.begin(), added.end());
+  }
+}
+
+Result run_ensemble(const Task& task, Ensemble& ensemble) {
+  return EnsembleRun(task, ensemble).run();
+}
+
+}  // namespace reckon

@@ -1,0 +1,75 @@
+// The no-U-turn sampler, with multinomial sampling along the trajectory (Hoffman and Gelman 2014; Betancourt
+// 2017).
+#pragma once
+
+#include <array>
+
+#include "runtime/mcmc/block_kernel.h"
+#include "runtime/mcmc/dual_averaging.h"
+#include "runtime/mcmc/metric_adapter.h"
+#include "runtime/mcmc/turning.h"
+
+namespace reckon {
+
+class Nuts final : public BlockKernel {
+ public:
+  static constexpr std::size_t max_depth = 10;
+
+  explicit Nuts(const Block& block);
+
+  void transfer(Archive& archive) override;
+  [[nodiscard]] KernelReport report() const override { return {log_density_, &latest_}; }
+  [[nodiscard]] std::vector<double> inverse_metric() const override { return metric_.diagonal(); }
+
+ private:
+  // An end of the trajectory.
+  struct End {
+    Packs position;
+    Packs momentum;
+    Packs force;
+  };
+
+  struct Leaf {
+    double log_density = 0;
+    double energy = 0;
+  };
+
+  // The point that the newest subtree offers.
+  struct Offer {
+    Packs position;
+    Packs gradient;
+    Leaf leaf;
+  };
+
+  void evaluate(Walker& walker, double beta) override;
+  bool transition(Walker& walker, const Pace& pace) override;
+
+  double launch(Walker& walker);
+  Leaf leapfrog(End& end, double step, Walker& walker, double beta);
+  bool sample_trajectory(Walker& walker, double beta, std::size_t depth_limit);
+  bool build_subtree(End& end, double step, std::size_t depth, Walker& walker, double beta);
+  bool weigh(const End& end, Leaf leaf, Random& random);
+
+  void begin_tuning(Walker& walker, const Pace& pace);
+  void tune(Walker& walker, const Pace& pace);
+  void find_step_size(Walker& walker, double beta);
+
+  Packs gradient_;
+  Metric metric_;
+  double step_size_ = 0.5;
+  MetricAdapter adapter_;
+  DualAveraging averaging_;
+  Transition latest_;
+
+  // Of the trajectory in hand. Weights are exp(reference_energy_ - energy).
+  std::array<End, 2> ends_;
+  std::vector<Segment> segments_;  // The trajectory so far, then the unfinished subtrees.
+  Packs leaf_gradient_;
+  Offer offer_;
+  double initial_energy_ = 0;
+  double reference_energy_ = 0;
+  double tree_weight_ = 0;
+  double subtree_weight_ = 0;
+};
+
+}  // namespace reckon

@@ -1,0 +1,47 @@
+// Q = L D L' for matrices that share one pattern, which is analysed once.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "runtime/model.h"
+
+namespace reckon {
+
+class SparseCholesky {
+ public:
+  using Indices = std::span<const std::uint32_t>;
+
+  // The places of the entries of one triangle.
+  SparseCholesky(std::size_t dimension, Indices rows, Indices columns);
+
+  // The unknowns in the order of elimination, which is the order of the vectors that `draw` takes.
+  [[nodiscard]] Indices order() const { return order_; }
+  [[nodiscard]] std::size_t factor_size() const { return rows_.size(); }
+
+  // `work` is of zeros, and is left so. False unless the matrix is positive definite.
+  bool factorize(In entries, Out factor, Out work) const;
+
+  // Turns b into a draw from the normal of precision Q and mean Q^-1 b.
+  void draw(In factor, In standard_normals, Out vector) const;
+
+ private:
+  // A column of L that changes a later one, from one of its entries down.
+  struct Update {
+    std::uint32_t diagonal = 0;
+    std::uint32_t first = 0;
+    std::uint32_t end = 0;
+  };
+
+  void lay_out(std::vector<std::vector<std::uint32_t>> below);
+
+  std::vector<std::uint32_t> order_;
+  std::vector<std::uint32_t> starts_;  // Of each column, which begins with the reciprocal of its pivot.
+  std::vector<std::uint32_t> rows_;
+  std::vector<std::uint32_t> places_;  // In the factor, of each entry of Q.
+  std::vector<std::uint32_t> update_starts_;
+  std::vector<Update> updates_;
+};
+
+}  // namespace reckon

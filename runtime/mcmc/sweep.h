@@ -1,0 +1,61 @@
+// A Markov chain: a walker, and a kernel for each step of the plan.
+#pragma once
+
+#include <string>
+
+#include "runtime/mcmc/kernel.h"
+#include "runtime/mcmc/metropolis.h"
+#include "runtime/mcmc/sparse_cholesky.h"
+
+namespace reckon {
+
+// What all the chains of a run share.
+class SweepDesign {
+ public:
+  SweepDesign(const Model& model, const Plan& plan, const RunOptions& options);
+
+  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+  [[nodiscard]] std::vector<std::unique_ptr<Kernel>> make_kernels() const;
+  [[nodiscard]] std::vector<std::string> statistic_names() const;
+  [[nodiscard]] std::size_t default_warmup() const;
+
+  // True if one block's density is that of all the continuous parameters.
+  [[nodiscard]] bool has_whole_block() const;
+
+ private:
+  [[nodiscard]] std::unique_ptr<Kernel> make_kernel(std::size_t index) const;
+
+  const Model& model_;
+  const Plan& plan_;
+  Metropolis::Proposal proposal_;
+  std::vector<std::shared_ptr<const SparseCholesky>> analyses_;  // For each step that is Gaussian.
+};
+
+// Aligned so that chains on different threads share no cache line.
+class alignas(128) Sweep {
+ public:
+  Sweep(const SweepDesign& design, Random random);
+
+  Walker walker;
+
+  void move(const Pace& pace);
+
+  // Adds the current state to a chain's draws.
+  void record(Chain& chain);
+
+  // Takes another's values and tuning, and keeps its own random stream and counts.
+  void imitate(Sweep& other);
+
+  [[nodiscard]] double thinning() const;
+  void describe(Chain& chain) const;
+  void transfer(Archive& archive);
+
+ private:
+  const SweepDesign* design_;
+  std::vector<std::unique_ptr<Kernel>> kernels_;
+  bool whole_block_;
+  std::uint64_t recorded_divergences_ = 0;
+};
+
+}  // namespace reckon

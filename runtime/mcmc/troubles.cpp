@@ -1,0 +1,59 @@
+#include "runtime/mcmc/troubles.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace reckon {
+
+Troubles total_troubles(std::span<const Walker* const> walkers) {
+  Troubles total;
+  for (const Walker* walker : walkers) {
+    total.divergences += walker->troubles.divergences;
+    total.deepest_trees += walker->troubles.deepest_trees;
+    total.undefined_densities += walker->troubles.undefined_densities;
+  }
+  return total;
+}
+
+Counts total_counts(std::span<const Walker* const> walkers) {
+  Counts total;
+  for (const Walker* walker : walkers) {
+    total.density += walker->counts.density;
+    total.gradient += walker->counts.gradient;
+  }
+  return total;
+}
+
+void warn_of_troubles(const Model& model, std::span<const Walker* const> walkers, Result& result) {
+  const Troubles total = total_troubles(walkers);
+  const std::size_t moves = result.draw_count() * result.thin;
+  if (total.divergences > 0) {
+    result.warnings.push_back(
+        {"divergences",
+         fmt::format(
+             "{} of {} trajectories diverged, so the draws may miss a narrow part of the posterior.\n{}",
+             total.divergences, moves,
+             result.options.draws
+                 ? "Leave out --draws, and the run will take smaller steps by itself; or try --method gibbs."
+                 : "Try --method gibbs, or a firmer prior on a scale that can come near zero.")});
+  }
+  if (total.deepest_trees * 10 > moves) {
+    result.warnings.push_back(
+        {"tree_depth",
+         fmt::format("{} of {} trajectories were cut short at 1023 steps, which is slow but not wrong.\n"
+                     "Look for parameters that the data cannot tell apart, and give them firmer priors.",
+                     total.deepest_trees, moves)});
+  }
+  if (total.undefined_densities > 0) {
+    const auto saw_one = [](const Walker* walker) { return walker->troubles.undefined_densities > 0; };
+    const std::vector<double>& point = (*std::ranges::find_if(walkers, saw_one))->undefined_at;
+    result.warnings.push_back(
+        {"nan_density",
+         fmt::format("the density was not a number at {} proposed points, which were rejected as if it were "
+                     "zero.\nIf that is not what you mean, bound the parameters. The first was this:\n{}",
+                     total.undefined_densities, model.explain({&point, 1}))});
+  }
+}
+
+}  // namespace reckon
