@@ -83,6 +83,8 @@ struct Reported {
   // it.
   std::vector<std::int64_t> data_shape;
   std::vector<std::int64_t> cells;
+  // The size of each dimension. Where a parameter sets one, the elements beyond it are absent.
+  Exprs sizes;
 };
 
 struct Parameter : Reported {

@@ -1,0 +1,27 @@
+// Matching the arguments of a call, by position and by name, to what the callee takes.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "grammar/syntax.h"
+
+namespace reckon::checker {
+
+struct Slot {
+  std::vector<std::string> names;  // Only the first can be given by position.
+  bool optional = false;
+};
+
+struct Given {
+  const syntax::Expression* value = nullptr;  // Null if it was left out.
+  std::size_t spelling = 0;
+};
+
+std::vector<Slot> slots_of(const syntax::Function& function);
+std::vector<Slot> slots_of(const syntax::Distribution& distribution);
+
+// One for each slot.
+std::vector<Given> match_arguments(const syntax::Expression& call, const std::vector<Slot>& slots);
+
+}  // namespace reckon::checker

@@ -1,0 +1,83 @@
+#include "compiler/check/observation.h"
+
+#include <fmt/core.h>
+
+#include "compiler/check/arrays.h"
+#include "compiler/check/expression.h"
+#include "compiler/check/missing.h"
+#include "compiler/check/temporaries.h"
+
+namespace reckon::checker {
+namespace {
+
+void require_data(const Block& block, Context& context, const Value& target, const Statement& statement) {
+  if (!target.element.known()) {
+    context.bind_known();
+  }
+  if (!target.element.known() && block.settled_so_far()) {
+    throw Error(
+        statement.name.span,
+        fmt::format("{} depends on parameters, so it cannot be observed", statement.name.text),
+        {fmt::format("a parameter gets its prior where it is declared; to add a density on top, write "
+                     "'factor log_density(d, {})'",
+                     statement.name.text)});
+  }
+}
+
+// From the name to the closing bracket.
+Span target_span(const Statement& statement) {
+  Span span = statement.name.span;
+  if (!statement.brackets.empty()) {
+    span.end = span.source->text.find(']', statement.brackets.back().span.end) + 1;
+  }
+  return span;
+}
+
+}  // namespace
+
+void lower_observation(Block& block, const Scope& scope, const Statement& statement) {
+  Context& context = scope.context;
+  const Binding& binding = *scope.find(statement.name.text);
+  Scope inner(&scope);
+  const Pushed opened(context.open);
+  Exprs named;
+  for (const Expression& bracket : statement.brackets) {
+    if (bracket.kind == Expression::Kind::binder) {
+      named.push_back(open_index(inner, bracket.text, bracket.operands[0]));
+    }
+  }
+  const auto part_of = [&](const Value& array) {
+    return subscripted(inner, array, statement.name.span, statement.brackets);
+  };
+  const Value array = binding.read && !binding.incomplete ? binding.read(statement.name.span) : binding.value;
+  const Value target = part_of(array);
+  require_data(block, context, target, statement);
+
+  const LawPointer law = lower_law(inner, *statement.value);
+  const Span span = target_span(statement);
+  const Draws draws = open_draws(*law, named, context.copies(target.axes), {statement.name.text, span});
+  const auto term_for = [&](const Value& all) {
+    const Subject x{all.at(draws.counting), span, draws.counting, statement.name.text};
+    Checks checks = law->valid_arguments;
+    append(checks, law->admits(x));
+    const ir::Array* subject = binding.array != nullptr ? binding.array : unwrapped(array.element)->array;
+    return ir::Term{ir::Role::likelihood,
+                    context.open,
+                    enforce(checks, law->log_density(x.value), -ir::infinity),
+                    subject != nullptr ? subject : store(context, array, statement.name.text).element->array,
+                    statement.span,
+                    law->name};
+  };
+  if (!binding.incomplete) {
+    context.add_term(term_for(target));
+    return;
+  }
+  Incomplete& data = *binding.incomplete;
+  if (data.find_gaps(statement, *law, part_of(data.places()).at(draws.counting))) {
+    block.ask_for_another_pass();
+    return;
+  }
+  data.observe(statement, *law, term_for(law->rank == 0 ? target : part_of(data.read(span))));
+}
+
+}  // namespace reckon::checker
