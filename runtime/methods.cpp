@@ -1,5 +1,6 @@
 // Every method, in the order that the help lists them.
 #include "runtime/direct/prior.h"
+#include "runtime/evidence/nested/nested.h"
 #include "runtime/mcmc/chains.h"
 #include "runtime/run.h"
 
@@ -12,6 +13,7 @@ std::span<const Method> methods() {
       {"nuts", "the no-U-turn sampler", run_chains, Strategy::nuts},
       {"mh", "Metropolis-Hastings", run_chains, Strategy::mh, {"walk", "single", "independent"}},
       {"gibbs", "conjugate draws, enumeration and slice sampling", run_chains, Strategy::gibbs},
+      {"nested", "nested sampling: the evidence, and each mode's share of it", run_nested},
       {"prior", "independent draws from the prior", run_prior},
   };
   return table;

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <limits>
 
 #include "runtime/io/files.h"
+#include "runtime/log_sums.h"
 
 namespace reckon {
 namespace {
@@ -15,7 +15,8 @@ namespace {
 constexpr const char* dead_birth_file = "nested_dead-birth.txt";
 
 // Readers drop a point whose likelihood is not above its birth's, and its prior volume with it. So a
-// likelihood of zero is written as this, which is above their mark for a draw from the prior.
+// likelihood of zero is written as this or a little less, which is above their mark for a draw from the
+// prior.
 constexpr double zero_likelihood = -1e29;
 
 std::size_t parameter_count(const Result& result) {
@@ -40,6 +41,32 @@ std::vector<double> expected_log_volumes(const NestedTrace& trace) {
   return volumes;
 }
 
+// Readers work out volumes from the number of points alive at each death. When the trace holds only some of
+// the draws of zero likelihood, they are written in stages, each born where the last died, that leave the
+// same volume.
+std::string forbidden_rows(const NestedTrace& trace, std::size_t held) {
+  const auto births = std::ranges::count(trace.birth_log_likelihood, log_zero);
+  const double survivors = static_cast<double>(births) - static_cast<double>(held) + 0.5;
+  std::size_t stages = 0;
+  std::size_t size = 0;
+  do {
+    ++stages;
+    size = std::llround(survivors * std::expm1(-trace.log_volume[held - 1] / static_cast<double>(stages)));
+  } while (stages * size > held + 1 && stages < held);
+  size = std::min(size, held / stages);
+
+  std::string rows;
+  double birth = log_zero;
+  for (std::size_t stage = 0; stage < stages; ++stage) {
+    const double level = zero_likelihood * (2 - static_cast<double>(stage + 1) / static_cast<double>(stages));
+    for (std::size_t i = stage * size; i < (stage + 1) * size; ++i) {
+      rows += fmt::format("{} {} {}\n", fmt::join(trace.points.row(i), " "), level, birth);
+    }
+    birth = level;
+  }
+  return rows;
+}
+
 }  // namespace
 
 void write_trace(const Result& result, const std::filesystem::path& folder) {
@@ -50,10 +77,11 @@ void write_trace(const Result& result, const std::filesystem::path& folder) {
     names += fmt::format("{0} {0}\n", summaries[i].name);
   }
   replace_file(folder / "nested.paramnames", names);
-  std::string rows;
-  for (std::size_t i = 0; i < trace.log_likelihood.size(); ++i) {
-    rows += fmt::format("{} {} {}\n", fmt::join(trace.points.row(i), " "),
-                        std::max(trace.log_likelihood[i], zero_likelihood), trace.birth_log_likelihood[i]);
+  const std::size_t forbidden = std::ranges::count(trace.log_likelihood, log_zero);
+  std::string rows = forbidden > 0 ? forbidden_rows(trace, forbidden) : "";
+  for (std::size_t i = forbidden; i < trace.log_likelihood.size(); ++i) {
+    rows += fmt::format("{} {} {}\n", fmt::join(trace.points.row(i), " "), trace.log_likelihood[i],
+                        trace.birth_log_likelihood[i]);
   }
   replace_file(folder / dead_birth_file, rows);
 }
@@ -79,7 +107,9 @@ NestedTrace read_trace(const Result& result, const std::filesystem::path& folder
     trace.birth_log_likelihood.push_back(read_cell());
   }
   trace.log_volume = expected_log_volumes(trace);
-  std::ranges::replace(trace.log_likelihood, zero_likelihood, -std::numeric_limits<double>::infinity());
+  const auto forbidden = [](double level) { return level <= zero_likelihood; };
+  std::ranges::replace_if(trace.log_likelihood, forbidden, log_zero);
+  std::ranges::replace_if(trace.birth_log_likelihood, forbidden, log_zero);
   return trace;
 }
 

@@ -1,0 +1,187 @@
+#include "runtime/frame.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/pack.h"
+
+namespace reckon {
+namespace {
+
+// product = matrix vector, for a lower triangular or diagonal matrix. They may share memory.
+void multiply_lower(const std::vector<double>& matrix, bool diagonal, In vector, Out product) {
+  const std::size_t size = vector.size();
+  if (diagonal) {
+    std::ranges::transform(matrix, vector, product.begin(), std::multiplies());
+    return;
+  }
+  for (std::size_t i = size; i-- > 0;) {
+    product[i] = dot(&matrix[i * size], vector.data(), i + 1);
+  }
+}
+
+std::vector<double> invert_lower(const std::vector<double>& lower, std::size_t size) {
+  std::vector<double> inverse(size * size);
+  for (std::size_t i = 0; i < size; ++i) {
+    double* row = &inverse[i * size];
+    const double pivot = 1 / lower[i * size + i];
+    row[i] = pivot;
+    for (std::size_t k = 0; k < i; ++k) {
+      const double factor = lower[i * size + k] * pivot;
+#pragma omp simd
+      for (std::size_t j = 0; j <= k; ++j) {
+        row[j] -= factor * inverse[k * size + j];
+      }
+    }
+  }
+  return inverse;
+}
+
+}  // namespace
+
+Scatter::Scatter(In origin, bool correlated)
+    : origin_(origin.begin(), origin.end()),
+      offset_(origin.size()),
+      sums_(origin.size()),
+      squares_(origin.size()),
+      products_(correlated ? origin.size() * origin.size() : 0) {}
+
+void Scatter::add(In point, double weight) {
+  const std::size_t size = origin_.size();
+  weight_ += weight;
+  for (std::size_t i = 0; i < size; ++i) {
+    offset_[i] = point[i] - origin_[i];
+    sums_[i] += weight * offset_[i];
+    squares_[i] += weight * offset_[i] * offset_[i];
+  }
+  for (std::size_t i = 0; i < size && !products_.empty(); ++i) {
+    const double factor = weight * offset_[i];
+#pragma omp simd
+    for (std::size_t j = 0; j <= i; ++j) {
+      products_[i * size + j] += factor * offset_[j];
+    }
+  }
+}
+
+std::vector<double> Scatter::mean() const {
+  std::vector<double> mean = origin_;
+  for (std::size_t i = 0; i < mean.size(); ++i) {
+    mean[i] += sums_[i] / weight_;
+  }
+  return mean;
+}
+
+std::vector<double> Scatter::variances() const {
+  std::vector<double> variances(origin_.size());
+  for (std::size_t i = 0; i < variances.size(); ++i) {
+    variances[i] = (squares_[i] - sums_[i] * sums_[i] / weight_) / weight_;
+  }
+  return variances;
+}
+
+std::vector<double> Scatter::covariance() const {
+  const std::size_t size = origin_.size();
+  std::vector<double> covariance = products_;
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      covariance[i * size + j] = (products_[i * size + j] - sums_[i] * sums_[j] / weight_) / weight_;
+    }
+  }
+  return covariance;
+}
+
+std::optional<Frame> Frame::from_covariance(In centre, In covariance) {
+  const std::size_t size = centre.size();
+  Frame frame;
+  frame.centre_.assign(centre.begin(), centre.end());
+  frame.diagonal_ = false;
+  std::vector<double>& root = frame.root_;
+  root.resize(size * size);
+  for (std::size_t i = 0; i < size; ++i) {
+    double* row = &root[i * size];
+    for (std::size_t j = 0; j < i; ++j) {
+      row[j] = (covariance[i * size + j] - dot(row, &root[j * size], j)) / root[j * size + j];
+    }
+    const double pivot = covariance[i * size + i] - dot(row, row, i);
+    if (!(pivot > 1e-15 * covariance[i * size + i]) || std::isinf(pivot)) {
+      return std::nullopt;
+    }
+    row[i] = std::sqrt(pivot);
+    frame.log_determinant_ += std::log(row[i]);
+  }
+  frame.inverse_ = invert_lower(root, size);
+  return frame;
+}
+
+Frame Frame::from_variances(In centre, In variances) {
+  Frame frame;
+  frame.centre_.assign(centre.begin(), centre.end());
+  for (const double variance : variances) {
+    const double sd = std::sqrt(std::max(variance, 1e-300));
+    frame.root_.push_back(sd);
+    frame.inverse_.push_back(1 / sd);
+    frame.log_determinant_ += std::log(sd);
+  }
+  return frame;
+}
+
+std::vector<double> Frame::covariance() const {
+  const std::size_t size = dimension();
+  std::vector<double> covariance(size * size);
+  for (std::size_t i = 0; i < size; ++i) {
+    if (diagonal_) {
+      covariance[i * size + i] = root_[i] * root_[i];
+      continue;
+    }
+    for (std::size_t j = 0; j <= i; ++j) {
+      covariance[i * size + j] = dot(&root_[i * size], &root_[j * size], j + 1);
+    }
+  }
+  return covariance;
+}
+
+void Frame::whiten(In x, Out z) const {
+  std::ranges::transform(x, centre_, z.begin(), std::minus());
+  multiply_lower(inverse_, diagonal_, z, z);
+}
+
+void Frame::stretch(In z, Out step) const {
+  multiply_lower(root_, diagonal_, z, step);
+}
+
+void Frame::colour(In z, Out x) const {
+  stretch(z, x);
+  std::ranges::transform(x, centre_, x.begin(), std::plus());
+}
+
+void Frame::axis(std::size_t index, Out step) const {
+  const std::size_t size = dimension();
+  if (diagonal_) {
+    std::ranges::fill(step, 0);
+    step[index] = root_[index];
+    return;
+  }
+  for (std::size_t i = 0; i < size; ++i) {
+    step[i] = root_[i * size + index];
+  }
+}
+
+double Frame::squared_distance(In x) const {
+  thread_local std::vector<double> z;
+  z.resize(dimension());
+  whiten(x, z);
+  return dot(z.data(), z.data(), z.size());
+}
+
+Frame Frame::moved(In centre, double factor) const {
+  Frame frame = *this;
+  frame.centre_.assign(centre.begin(), centre.end());
+  for (std::size_t i = 0; i < root_.size(); ++i) {
+    frame.root_[i] *= factor;
+    frame.inverse_[i] /= factor;
+  }
+  frame.log_determinant_ += static_cast<double>(dimension()) * std::log(factor);
+  return frame;
+}
+
+}  // namespace reckon
