@@ -12,3 +12,15 @@ target_link_libraries(reckon_runtime
   PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 # Only for `#pragma omp simd`, which lets a sum be reordered; there is no OpenMP library.
 target_compile_options(reckon_runtime PUBLIC -fopenmp-simd $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
+
+option(RECKON_MPI "Spread runs over the processes of mpirun, if MPI is installed" ON)
+if(RECKON_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(RECKON_MPI AND MPI_C_FOUND)
+  target_link_libraries(reckon_runtime PRIVATE $<LINK_ONLY:MPI::MPI_C>)
+  set_source_files_properties(processes.cpp PROPERTIES
+    SKIP_UNITY_BUILD_INCLUSION ON
+    COMPILE_DEFINITIONS "RECKON_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX"
+    COMPILE_OPTIONS "$<$<BOOL:${MPI_C_INCLUDE_DIRS}>:-isystem$<JOIN:${MPI_C_INCLUDE_DIRS},;-isystem>>")
+endif()

@@ -3,6 +3,7 @@
 #include "runtime/evidence/nested/nested.h"
 #include "runtime/mcmc/chains.h"
 #include "runtime/run.h"
+#include "runtime/tempering/tempering.h"
 
 namespace reckon {
 
@@ -14,6 +15,9 @@ std::span<const Method> methods() {
       {"mh", "Metropolis-Hastings", run_chains, Strategy::mh, {"walk", "single", "independent"}},
       {"gibbs", "conjugate draws, enumeration and slice sampling", run_chains, Strategy::gibbs},
       {"nested", "nested sampling: the evidence, and each mode's share of it", run_nested},
+      {"tempering", "parallel tempering, for several modes and the evidence", run_tempering,
+       Strategy::tempered},
+      {"jump", "reversible jump, for arrays whose size is a parameter", run_jump, Strategy::automatic},
       {"prior", "independent draws from the prior", run_prior},
   };
   return table;

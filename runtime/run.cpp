@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/diagnostics/loo.h"
 #include "runtime/diagnostics/summary.h"
 
 namespace reckon {
@@ -38,6 +39,9 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
   if (model.draw_size == 0) {
     throw RunError("the model has nothing to estimate; add a param or an output");
   }
+  if (options.loo) {
+    require_loo(model, options);
+  }
   const Stopwatch stopwatch;
   Workers workers(options.threads);
   Checkpoints checkpoints(storage, workers);
@@ -48,6 +52,9 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
     summarize(result, workers);
   }
   result.interrupted = monitor.interrupted();
+  if (options.loo && !result.interrupted) {
+    add_loo(model, workers, result);
+  }
   result.seconds.total = stopwatch.seconds();
   checkpoints.finish(result);
   return result;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "runtime/monitor.h"
+#include "runtime/processes.h"
 
 namespace reckon {
 namespace {
@@ -65,16 +66,56 @@ void Workers::for_each(std::size_t count, const std::function<void(std::size_t)>
 }
 
 void Workers::share(std::size_t count, const std::function<void(std::size_t)>& task,
-                    const std::function<void(std::size_t, Archive&)>& /*outcome*/) {
-  for_each(count, task);
+                    const std::function<void(std::size_t, Archive&)>& outcome) {
+  const std::size_t processes = process_count();
+  const std::size_t own = process_rank();
+  if (processes == 1) {
+    for_each(count, task);
+    return;
+  }
+  std::exception_ptr failure;
+  std::string complaint;
+  try {
+    for_each((count + processes - 1 - own) / processes, [&](std::size_t i) { task(own + i * processes); });
+  } catch (const std::exception& error) {
+    failure = std::current_exception();
+    complaint = error.what();
+  }
+  // Each process sends its complaint, or the outcomes of its tasks.
+  const auto transfer = [&](std::size_t rank, Archive& archive) {
+    archive(complaint);
+    for (std::size_t i = rank; i < count && complaint.empty(); i += processes) {
+      outcome(i, archive);
+    }
+  };
+  Archive sent;
+  transfer(own, sent);
+  const std::vector<std::string> received = exchange_with_processes(sent.bytes());
+  if (failure) {
+    std::rethrow_exception(failure);
+  }
+  for (std::size_t rank = 0; rank < processes; ++rank) {
+    Archive archive(received[rank]);
+    if (rank != own) {
+      transfer(rank, archive);
+    }
+    if (!complaint.empty()) {
+      throw RunError(complaint);
+    }
+  }
 }
 
 double Workers::agree(double value) const {
+  if (process_count() > 1) {
+    Archive sent;
+    sent(value);
+    Archive(exchange_with_processes(sent.bytes())[0])(value);
+  }
   return value;
 }
 
 std::size_t Workers::capacity() const {
-  return size_;
+  return process_count() * static_cast<std::size_t>(agree(static_cast<double>(size_)));
 }
 
 void Workers::serve() {

@@ -2,12 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 #include <utility>
 
 #include "runtime/io/files.h"
 #include "runtime/io/saved_run.h"
 #include "runtime/io/stan_csv.h"
+#include "runtime/processes.h"
 
 namespace reckon {
 namespace {
@@ -93,18 +95,33 @@ std::string run_identity(Result blank) {
 Checkpoints::Checkpoints(Storage storage, Workers& workers)
     : storage_(std::move(storage)), workers_(workers) {}
 
+// Only the first process writes, and every process hears if it fails.
+void Checkpoints::write(const std::function<void()>& writing) const {
+  if (!storage_.folder.empty()) {
+    workers_.share(
+        1, [&](std::size_t /*task*/) { writing(); }, [](std::size_t /*task*/, Archive& /*archive*/) {});
+  }
+}
+
 void Checkpoints::begin(Result blank) {
-  if (storage_.folder.empty()) {
+  if (storage_.folder.empty() && process_count() == 1) {
     return;
   }
   identity_ = run_identity(blank);
+  if (std::ranges::count(exchange_with_processes(identity_), identity_) !=
+      static_cast<std::ptrdiff_t>(process_count())) {
+    throw RunError(
+        "the processes were given different models, data or options; start separate runs separately");
+  }
   unfinished_ = std::move(blank);
   unfinished_.summaries = named_summaries(unfinished_.variables);
   unfinished_.interrupted = true;
   if (!storage_.resume) {
-    std::error_code error;
-    std::filesystem::remove(storage_.folder / "checkpoint", error);
-    save_run(unfinished_, storage_.folder);
+    write([&] {
+      std::error_code error;
+      std::filesystem::remove(storage_.folder / "checkpoint", error);
+      save_run(unfinished_, storage_.folder);
+    });
   }
 }
 
@@ -120,9 +137,7 @@ void Checkpoints::save_unfinished(const Result* growing, const std::vector<Chain
 }
 
 void Checkpoints::finish(const Result& result) const {
-  if (!storage_.folder.empty()) {
-    save_run(result, storage_.folder);
-  }
+  write([&] { save_run(result, storage_.folder); });
 }
 
 bool Checkpoints::due() const {
@@ -143,20 +158,19 @@ void Checkpoints::stream_rows(const Result& growing) {
 }
 
 void Checkpoints::save(const State& state, const Result* growing) {
-  if (storage_.folder.empty()) {
-    return;
-  }
-  Archive archive;
-  state(archive);
-  CheckpointContents contents{.identity = identity_, .state = archive.bytes()};
-  if (growing != nullptr) {
-    stream_rows(*growing);
-    for (const Chain& chain : growing->chains) {
-      contents.chains.push_back(chain_record(chain));
+  write([&] {
+    Archive archive;
+    state(archive);
+    CheckpointContents contents{.identity = identity_, .state = archive.bytes()};
+    if (growing != nullptr) {
+      stream_rows(*growing);
+      for (const Chain& chain : growing->chains) {
+        contents.chains.push_back(chain_record(chain));
+      }
     }
-  }
-  save_unfinished(growing, contents.chains);
-  write_checkpoint(storage_.folder / "checkpoint", std::move(contents));
+    save_unfinished(growing, contents.chains);
+    write_checkpoint(storage_.folder / "checkpoint", std::move(contents));
+  });
   since_saved_ = {};
 }
 

@@ -42,6 +42,7 @@ class Checkpoints {
   bool restore(const State& state, Result* growing = nullptr);
 
  private:
+  void write(const std::function<void()>& writing) const;
   void stream_rows(const Result& growing);
   void save_unfinished(const Result* growing, const std::vector<ChainRecord>& chains);
 

@@ -214,6 +214,14 @@ class Chains final : public Ensemble {
 
 }  // namespace
 
+Result run_jump(const Task& task) {
+  if (std::ranges::count(task.plan.choices, "jump", &Choice::update) == 0) {
+    throw RunError(
+        "--method jump is for arrays whose size is a parameter, and this model has none; leave out --method");
+  }
+  return run_chains(task);
+}
+
 Result run_chains(const Task& task) {
   Chains chains(task);
   return run_ensemble(task, chains);

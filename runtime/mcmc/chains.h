@@ -5,7 +5,10 @@
 
 namespace reckon {
 
-// Serves nuts, mh, gibbs, jump and auto, which differ only in their plans.
+// Serves nuts, mh, gibbs and auto, which differ only in their plans.
 Result run_chains(const Task& task);
+
+// The same, for a model that has a size to jump between.
+Result run_jump(const Task& task);
 
 }  // namespace reckon

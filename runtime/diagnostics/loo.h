@@ -1,0 +1,16 @@
+// Leave-one-out cross-validation by Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry 2017).
+#pragma once
+
+#include "runtime/result.h"
+#include "runtime/workers.h"
+
+namespace reckon {
+
+// Before a run: throws RunError if it could not be cross-validated.
+void require_loo(const Model& model, const RunOptions& options);
+
+// Fills in Result::loo, as R's loo does given each likelihood's relative efficiency, and warns where k is
+// high.
+void add_loo(const Model& model, Workers& workers, Result& result);
+
+}  // namespace reckon

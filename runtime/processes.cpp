@@ -1,0 +1,106 @@
+#include "runtime/processes.h"
+
+#include <cstdlib>
+#include <limits>
+
+#include "runtime/error.h"
+
+#ifdef RECKON_MPI
+#include <mpi.h>
+#endif
+
+namespace reckon {
+namespace {
+
+int joined_count = 1;
+int joined_rank = 0;
+
+// Starting MPI takes longer than most runs do, so it is left alone unless a launcher is at work.
+bool launched_with_others() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (const char* size = std::getenv(name)) {
+      return std::string(size) != "1";
+    }
+  }
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  return std::getenv("PMIX_RANK") != nullptr && (tasks == nullptr || std::string(tasks) != "1");
+}
+
+}  // namespace
+
+std::size_t process_count() {
+  return joined_count;
+}
+
+std::size_t process_rank() {
+  return joined_rank;
+}
+
+#ifdef RECKON_MPI
+
+void join_processes() {
+  if (joined_count > 1 || !launched_with_others()) {
+    return;
+  }
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  MPI_Comm_size(MPI_COMM_WORLD, &joined_count);
+  MPI_Comm_rank(MPI_COMM_WORLD, &joined_rank);
+}
+
+// A process that fails leaves without this, so that the launcher ends the others instead of letting them
+// wait.
+void leave_processes() {
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started != 0) {
+    MPI_Finalize();
+  }
+  joined_count = 1;
+}
+
+std::vector<std::string> exchange_with_processes(const std::string& bytes) {
+  if (joined_count == 1) {
+    return {bytes};
+  }
+  const unsigned long size = bytes.size();
+  std::vector<unsigned long> sizes(joined_count);
+  MPI_Allgather(&size, 1, MPI_UNSIGNED_LONG, sizes.data(), 1, MPI_UNSIGNED_LONG, MPI_COMM_WORLD);
+  std::vector<int> counts;
+  std::vector<int> starts = {0};
+  for (const unsigned long count : sizes) {
+    if (count + starts.back() > std::numeric_limits<int>::max()) {
+      throw RunError("the chains' state is too large to pass between processes; use threads in one process");
+    }
+    counts.push_back(static_cast<int>(count));
+    starts.push_back(starts.back() + counts.back());
+  }
+  std::string all(starts.back(), '\0');
+  MPI_Allgatherv(bytes.data(), counts[joined_rank], MPI_CHAR, all.data(), counts.data(), starts.data(),
+                 MPI_CHAR, MPI_COMM_WORLD);
+  std::vector<std::string> parts(joined_count);
+  for (int rank = 0; rank < joined_count; ++rank) {
+    parts[rank] = all.substr(starts[rank], counts[rank]);
+  }
+  return parts;
+}
+
+#else
+
+void join_processes() {
+  if (launched_with_others()) {
+    throw RunError(
+        "this reckon was built without MPI; start it without mpirun, or install libopenmpi-dev and build it "
+        "again");
+  }
+}
+
+void leave_processes() {}
+
+std::vector<std::string> exchange_with_processes(const std::string& bytes) {
+  return {bytes};
+}
+
+#endif
+
+}  // namespace reckon

@@ -1,0 +1,286 @@
+#include "runtime/tempering/tempering.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "runtime/mcmc/ensemble.h"
+#include "runtime/mcmc/troubles.h"
+#include "runtime/streams.h"
+#include "runtime/tempering/ladder.h"
+#include "runtime/tempering/reference.h"
+#include "runtime/tempering/replicas.h"
+
+namespace reckon {
+namespace {
+
+constexpr std::size_t default_scans = 500;
+constexpr std::size_t shortest_round = 15;
+constexpr std::size_t fewest_round_trips = 20;
+
+// Rounds of doubling length that make up `scans`.
+std::vector<std::size_t> round_lengths(std::size_t scans) {
+  std::vector<std::size_t> lengths;
+  while (scans > 0) {
+    lengths.insert(lengths.begin(), scans < 3 * shortest_round ? scans : (scans + shortest_round) / 2);
+    scans -= lengths.front();
+  }
+  return lengths;
+}
+
+class Ladders final : public Ensemble {
+ public:
+  explicit Ladders(const Task& task)
+      : task_(task),
+        design_(task.model, task.plan, task.options),
+        rounds_(round_lengths(task.options.warmup.value_or(default_scans))) {
+    for (std::size_t chain = 0; chain < task.options.chains; ++chain) {
+      ladders_.emplace_back(design_, task.options, chain);
+    }
+    begin_round();
+  }
+
+  [[nodiscard]] std::vector<std::string> statistic_names() const override {
+    return design_.statistic_names();
+  }
+
+  void start() override {
+    const std::vector<double> betas = first_ladder(prior_log_likelihoods(), task_.model.value_count);
+    task_.workers.share(
+        ladders_.size(), [&](std::size_t chain) { ladders_[chain].start(betas); },
+        [&](std::size_t chain, Archive& archive) { archive(ladders_[chain]); });
+  }
+
+  [[nodiscard]] double warmed() const override {
+    const double all = std::accumulate(rounds_.begin(), rounds_.end(), 0.0);
+    return round_ == rounds_.size() ? 1 : static_cast<double>(warmup_made_) / all;
+  }
+
+  // The last round keeps its ladder, so that the kernels are tuned to the temperatures that they will sample.
+  std::size_t warm_up(std::size_t most) override {
+    const std::size_t count = std::min(most, pace_.warmup - pace_.iteration);
+    scan(count, nullptr);
+    pace_.iteration += count;
+    warmup_made_ += count;
+    if (!pace_.tuning()) {
+      ++round_;
+      end_round();
+      begin_round();
+    }
+    return count;
+  }
+
+  void sample(std::size_t count, std::vector<Chain>& chains) override { scan(count * thin(), &chains); }
+
+  bool retune(const Convergence& convergence) override {
+    const bool careful = total_troubles(coldest_walkers()).divergences > 0 && !pace_.diverged;
+    const bool longer = convergence.rhat > 1.1 && !task_.options.warmup && warmup_made_ < 3 * default_scans;
+    if (rounds_.empty() || !(careful || longer)) {
+      return false;
+    }
+    if (careful) {
+      pace_.target_accept = 0.95;
+      pace_.diverged = true;
+    }
+    rounds_.insert(rounds_.end(), longer ? 2 : 1, longer ? default_scans : rounds_.back());
+    end_round();
+    begin_round();
+    return true;
+  }
+
+  void describe(Result& result) const override {
+    std::vector<const Walker*> walkers;
+    for (std::size_t chain = 0; chain < ladders_.size(); ++chain) {
+      ladders_[chain].rungs().back().describe(result.chains[chain]);
+      for (const Sweep& rung : ladders_[chain].rungs()) {
+        walkers.push_back(&rung.walker);
+      }
+    }
+    result.counts = total_counts(walkers);
+    result.warmup = warmup_made_;
+    result.thin = thin();
+    result.log_evidence = log_evidence();
+    result.ladder = {{betas().begin(), betas().end()}, rejection_rates()};
+    std::ranges::for_each(result.ladder->swap_rates, [](double& rate) { rate = 1 - rate; });
+    result.figures = {{"round_trips", static_cast<double>(round_trips())},
+                      {"temperatures", static_cast<double>(betas().size())}};
+  }
+
+  void warn(Result& result) const override {
+    warn_of_troubles(task_.model, coldest_walkers(), result);
+    if (!task_.model.improper.empty()) {
+      result.warnings.push_back(
+          {"improper_prior",
+           fmt::format("there is no evidence under the improper prior of {}, and modes far from those "
+                       "first found may be missed.\nA proper prior would mend both.",
+                       fmt::join(task_.model.improper, ", "))});
+    }
+    if (round_trips() < fewest_round_trips) {
+      result.warnings.push_back(
+          {"few_round_trips",
+           fmt::format("only {} states went from the prior to the posterior and back, so the weights of "
+                       "modes and the evidence may be wrong.\nAsk for more --draws, or try --method nested.",
+                       round_trips())});
+    }
+  }
+
+  [[nodiscard]] Progress progress(Progress plain) const override {
+    if (const std::optional<Estimate> evidence = log_evidence()) {
+      plain.detail += fmt::format(", log Z = {:.2f} ± {:.2f}", evidence->value, evidence->error);
+    }
+    return plain;
+  }
+
+  void transfer(Archive& archive) override {
+    archive(rounds_, round_, pace_, warmup_made_);
+    for (Replicas& ladder : ladders_) {
+      archive(ladder);
+    }
+  }
+
+ private:
+  [[nodiscard]] In betas() const { return ladders_[0].betas(); }
+  [[nodiscard]] std::size_t thin() const { return task_.options.thin.value_or(1); }
+
+  [[nodiscard]] std::vector<double> prior_log_likelihoods() const {
+    Walker walker{.values = std::vector<double>(task_.model.value_count),
+                  .random = stream(task_.options.seed, "ladder")};
+    std::vector<double> log_likelihoods(100);
+    for (double& log_likelihood : log_likelihoods) {
+      task_.model.draw_prior(walker.random, walker.values);
+      log_likelihood = log_likelihood_at(task_.model, walker);
+    }
+    return log_likelihoods;
+  }
+
+  void begin_round() {
+    pace_.iteration = 0;
+    pace_.warmup = round_ < rounds_.size() ? rounds_[round_] : 0;
+  }
+
+  void end_round() {
+    const std::vector<double> balanced = balanced_ladder(betas(), rejection_rates());
+    for (Replicas& ladder : ladders_) {
+      if (round_ < rounds_.size()) {
+        ladder.move_to(balanced);
+      }
+      ladder.reset_tallies();
+    }
+  }
+
+  // Whole ladders are shared out when there are enough of them, since workers then need not meet at every
+  // scan.
+  void scan(std::size_t count, std::vector<Chain>* chains) {
+    if (task_.workers.capacity() > ladders_.size()) {
+      scan_by_rungs(count, chains);
+    } else {
+      scan_by_ladders(count, chains);
+    }
+  }
+
+  void scan_by_ladders(std::size_t count, std::vector<Chain>* chains) {
+    const std::size_t rows = chains == nullptr ? 0 : chains->front().draws.rows();
+    const std::size_t rungs = betas().size();
+    const auto work = [&](std::size_t chain) {
+      for (std::size_t scan = 0; scan < count; ++scan) {
+        for (std::size_t rung = 0; rung < rungs; ++rung) {
+          ladders_[chain].explore(rung, pace_after(scan));
+        }
+        end_scan(chain, scan, chains);
+      }
+    };
+    task_.workers.share(ladders_.size(), work, [&](std::size_t chain, Archive& archive) {
+      archive(ladders_[chain]);
+      if (chains != nullptr) {
+        transfer_rows((*chains)[chain], rows, archive);
+      }
+    });
+  }
+
+  void scan_by_rungs(std::size_t count, std::vector<Chain>* chains) {
+    const std::size_t rungs = betas().size();
+    for (std::size_t scan = 0; scan < count; ++scan) {
+      task_.workers.share(
+          ladders_.size() * rungs,
+          [&](std::size_t i) { ladders_[i / rungs].explore(i % rungs, pace_after(scan)); },
+          [&](std::size_t i, Archive& archive) { ladders_[i / rungs].transfer_rung(i % rungs, archive); });
+      for (std::size_t chain = 0; chain < ladders_.size(); ++chain) {
+        end_scan(chain, scan, chains);
+      }
+    }
+  }
+
+  [[nodiscard]] Pace pace_after(std::size_t scans) const {
+    Pace pace = pace_;
+    pace.iteration += scans;
+    return pace;
+  }
+
+  void end_scan(std::size_t chain, std::size_t scan, std::vector<Chain>* chains) {
+    if (chains != nullptr && (scan + 1) % thin() == 0) {
+      ladders_[chain].coldest().record((*chains)[chain]);
+    }
+    ladders_[chain].swap(chains != nullptr);
+  }
+
+  [[nodiscard]] std::vector<double> rejection_rates() const {
+    std::vector<double> rates;
+    for (std::size_t gap = 0; gap + 1 < betas().size(); ++gap) {
+      Replicas::Rejections all;
+      for (const Replicas& ladder : ladders_) {
+        all.sum += ladder.rejections()[gap].sum;
+        all.count += ladder.rejections()[gap].count;
+      }
+      rates.push_back(all.count > 0 ? all.sum / all.count : 0.5);
+    }
+    return rates;
+  }
+
+  [[nodiscard]] std::optional<Estimate> log_evidence() const {
+    std::vector<const SteppingStones*> stones(ladders_.size());
+    std::ranges::transform(ladders_, stones.begin(), [](const Replicas& ladder) { return &ladder.stones(); });
+    return task_.model.improper.empty() ? SteppingStones::log_evidence(stones) : std::nullopt;
+  }
+
+  [[nodiscard]] std::size_t round_trips() const {
+    std::size_t count = 0;
+    for (const Replicas& ladder : ladders_) {
+      count += ladder.round_trips();
+    }
+    return count;
+  }
+
+  [[nodiscard]] std::vector<const Walker*> coldest_walkers() const {
+    std::vector<const Walker*> walkers(ladders_.size());
+    std::ranges::transform(ladders_, walkers.begin(),
+                           [](const Replicas& ladder) { return &ladder.rungs().back().walker; });
+    return walkers;
+  }
+
+  const Task& task_;
+  SweepDesign design_;
+  std::vector<Replicas> ladders_;
+  std::vector<std::size_t> rounds_;
+  std::size_t round_ = 0;
+  Pace pace_;
+  std::size_t warmup_made_ = 0;
+};
+
+Result run_ladders(const Task& task) {
+  Ladders ladders(task);
+  return run_ensemble(task, ladders);
+}
+
+}  // namespace
+
+Result run_tempering(const Task& task) {
+  if (task.model.improper.empty()) {
+    task.model.require_prior_draws();
+    return run_ladders(task);
+  }
+  const ReferencePath path = fit_reference(task);
+  return run_ladders({path.model, path.plan, task.options, task.monitor, task.workers, task.checkpoints});
+}
+
+}  // namespace reckon
