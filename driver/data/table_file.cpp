@@ -24,9 +24,9 @@ struct MarksInUse {
   }
 };
 
-class Table {
+class TableFile {
  public:
-  Table(std::string text, std::string path)
+  TableFile(std::string text, std::string path)
       : path_(std::move(path)),
         text_(std::move(text)),
         separator_(choose_separator(text_)),
@@ -191,7 +191,7 @@ class Table {
 }  // namespace
 
 std::vector<DataField> read_table(std::string text, const std::string& path) {
-  const auto table = std::make_shared<const Table>(std::move(text), path);
+  const auto table = std::make_shared<const TableFile>(std::move(text), path);
   const auto reader = [&](std::size_t first, std::size_t count) {
     return [table, first, count](InputKind kind, std::vector<std::string>& warnings) {
       return table->read(first, count, kind, warnings);

@@ -43,6 +43,10 @@ Watcher::~Watcher() {
   }
 }
 
+const std::atomic<bool>& Watcher::stop_flag() {
+  return stop_requested;
+}
+
 void Watcher::show(const Progress& progress) {
   const double now = stopwatch_.seconds();
   // A log file gets a line now and then, ever more rarely.

@@ -18,6 +18,7 @@ class Watcher {
   ~Watcher();
 
   [[nodiscard]] const Monitor& monitor() const { return monitor_; }
+  static const std::atomic<bool>& stop_flag();
 
  private:
   void show(const Progress& progress);

@@ -77,10 +77,6 @@ std::string format_seconds(double seconds) {
   return seconds < 120 ? fmt::format("{:.1f} s", seconds) : fmt::format("{:.1f} min", seconds / 60);
 }
 
-std::string counted(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", format_count(count), noun, count == 1 ? "" : "s");
-}
-
 std::vector<Tick> ticks(Range range, int count, bool whole) {
   const double least_step = std::max((range.upper - range.lower) / count, whole ? 1.0 : 0.0);
   if (!std::isnormal(least_step) || least_step < 0) {

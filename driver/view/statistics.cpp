@@ -158,6 +158,29 @@ std::vector<std::size_t> representative_draws(const Result& result, std::size_t 
   return chosen;
 }
 
+Table thinned_draws(const Result& result, std::size_t count, Random& random) {
+  std::vector<std::size_t> places;
+  if (result.weights.empty()) {
+    places = representative_draws(result, count);
+  } else {
+    // Weighted draws may be sorted by likelihood, so an even spread of them would be too regular.
+    std::vector<double> mass(result.weights.size());
+    std::partial_sum(result.weights.begin(), result.weights.end(), mass.begin());
+    for (std::size_t i = 0; i < count; ++i) {
+      places.push_back(std::ranges::lower_bound(mass, random.uniform() * mass.back()) - mass.begin());
+    }
+  }
+  Table draws{result.chains.front().draws.width};
+  for (std::size_t place : places) {
+    const Chain* chain = result.chains.data();
+    for (; place >= chain->draws.rows(); ++chain) {
+      place -= chain->draws.rows();
+    }
+    std::ranges::copy(chain->draws.row(place), draws.add_row().begin());
+  }
+  return draws;
+}
+
 std::vector<std::size_t> divergent_draws(const Result& result) {
   const std::vector<double> flags = result.statistic("divergent__");
   std::vector<std::size_t> draws;

@@ -44,6 +44,8 @@ std::vector<std::vector<double>> rank_histograms(const Result& result, std::size
 
 // Up to `count` places among all draws, spread evenly over the posterior mass.
 std::vector<std::size_t> representative_draws(const Result& result, std::size_t count);
+// Up to `count` draws of equal weight, as nearly independent as the run allows.
+Table thinned_draws(const Result& result, std::size_t count, Random& random);
 std::vector<std::size_t> divergent_draws(const Result& result);
 
 // Whether the order of the draws means anything.

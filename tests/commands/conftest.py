@@ -100,7 +100,9 @@ class Reckon:
 
     def draws(self, run, chain=1):
         """The lines of a chain file that are not comments."""
-        return [line for line in self.read(f"{run}/chain_{chain}.csv").splitlines() if not line.startswith("#")]
+        return [
+            line for line in self.read(f"{run}/chain_{chain}.csv").splitlines() if not line.startswith("#")
+        ]
 
 
 @pytest.fixture

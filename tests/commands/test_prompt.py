@@ -19,7 +19,9 @@ def listing(reckon, text, *words):
 
 
 def test_constants_print_their_values(reckon):
-    done = reckon(input="1 + 2 * 3\ndata y: real[N] = [1, 2, 6]\nmean(y)\nN\nfunction f(x) = x^2\nf(y)\n:quit\n4\n")
+    done = reckon(
+        input="1 + 2 * 3\ndata y: real[N] = [1, 2, 6]\nmean(y)\nN\nfunction f(x) = x^2\nf(y)\n:quit\n4\n"
+    )
     assert done.stdout == "7\n3\n3\n[1, 4, 36]\n"
 
 
@@ -41,7 +43,9 @@ def test_a_statement_replaces_its_like_and_follows_what_it_reads(reckon):
 
 
 def test_observations_of_separate_parts_stay_together(reckon):
-    typed = "y[1] ~ normal(mu, 1)\nfor t in 2:N {\n  y[t] ~ normal(y[t - 1], 1)\n}\ny[t in 2:N] ~ normal(mu, 2)"
+    typed = (
+        "y[1] ~ normal(mu, 1)\nfor t in 2:N {\n  y[t] ~ normal(y[t - 1], 1)\n}\ny[t in 2:N] ~ normal(mu, 2)"
+    )
     assert listing(reckon, typed, "mean.model", "mean.csv").splitlines()[2:] == [
         "y[1] ~ normal(mu, 1)",
         "y[t in 2:N] ~ normal(mu, 2)",
@@ -103,7 +107,12 @@ def test_a_second_model_and_its_data_replace_the_first(reckon):
 
 @pytest.mark.parametrize("method", ["nuts", "importance --proposal prior --draws 50000"])
 def test_an_expression_is_evaluated_over_the_draws(reckon, method):
-    done = converse(reckon, f":run --seed 1 --method {method}\nmu > 2.3\nlet twice = 2 * mu\ntwice - 1\n", "mean.model", "mean.csv")
+    done = converse(
+        reckon,
+        f":run --seed 1 --method {method}\nmu > 2.3\nlet twice = 2 * mu\ntwice - 1\n",
+        "mean.model",
+        "mean.csv",
+    )
     probability, error = map(float, re.search(r"P\(mu > 2.3\) = (\S+) ± (\S+)", done.stdout).groups())
     assert probability == pytest.approx(1 - NormalDist(2, 0.2**0.5).cdf(2.3), abs=4 * error)
     mean, error = map(float, re.search(r"twice - 1 +(\S+) +(\S+)", done.stdout).groups())
@@ -112,7 +121,9 @@ def test_an_expression_is_evaluated_over_the_draws(reckon, method):
 
 
 def test_a_new_parameter_needs_a_new_run(reckon):
-    assert "no draws of nu" in converse(reckon, ":run\nparam nu ~ normal(0, 1)\nnu + p\n", "coin.model").stderr
+    assert (
+        "no draws of nu" in converse(reckon, ":run\nparam nu ~ normal(0, 1)\nnu + p\n", "coin.model").stderr
+    )
 
 
 def test_a_mistake_in_an_expression_is_shown_as_it_was_typed(reckon):
@@ -121,7 +132,9 @@ def test_a_mistake_in_an_expression_is_shown_as_it_was_typed(reckon):
     assert "heads" in message
 
 
-@pytest.mark.parametrize("plot", ["hist mu", "hist 2*mu", "trace mu", "acf mu", "rank mu", "pairs mu sigma", "predictive y"])
+@pytest.mark.parametrize(
+    "plot", ["hist mu", "hist 2*mu", "trace mu", "acf mu", "rank mu", "pairs mu sigma", "predictive y"]
+)
 def test_plots_suit_a_narrow_ascii_terminal(reckon, plot):
     reckon.environment.update(COLUMNS="40", LANG="C")
     done = converse(reckon, f":run --seed 1\n12345\n:plot {plot}\n", "groups.model", "groups.csv")

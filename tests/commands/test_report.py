@@ -19,7 +19,17 @@ def report(reckon, *words):
 @pytest.mark.parametrize(
     ("method", "sections"),
     [
-        ("nuts", ["Summary", "Densities, traces and autocorrelation", "Pairs", "Arrays", "Predictive checks", "Plan"]),
+        (
+            "nuts",
+            [
+                "Summary",
+                "Densities, traces and autocorrelation",
+                "Pairs",
+                "Arrays",
+                "Predictive checks",
+                "Plan",
+            ],
+        ),
         ("tempering", ["Temperatures"]),
         ("nested", ["Densities", "The nested run", "Modes"]),
         ("optimize", ["Model", "Summary"]),

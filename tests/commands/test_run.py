@@ -52,7 +52,9 @@ def test_nothing_is_written_without_out(reckon):
 
 
 def test_a_bad_cell_is_named_with_its_file_and_line(reckon):
-    model = reckon.write("doses.model", "data deaths: int[N]\nparam p ~ beta(1, 1)\ndeaths ~ binomial(5, p)\n")
+    model = reckon.write(
+        "doses.model", "data deaths: int[N]\nparam p ~ beta(1, 1)\ndeaths ~ binomial(5, p)\n"
+    )
     message = reckon.error("run", model, reckon.write("doses.csv", "deaths\n0\n1\n7\n"))
     assert "doses.model:3:1: error: deaths[3] is 7" in message
     assert 'doses.csv, line 4, column "deaths"' in message
@@ -97,7 +99,8 @@ def test_compiler_options_do_not_change_the_density(reckon):
 
 
 @pytest.mark.parametrize(
-    ("stage", "mark"), [("ast", "normal"), ("ir", "mu"), ("optimized", "mu"), ("llvm", "define "), ("asm", "ret")]
+    ("stage", "mark"),
+    [("ast", "normal"), ("ir", "mu"), ("optimized", "mu"), ("llvm", "define "), ("asm", "ret")],
 )
 def test_emit(reckon, stage, mark):
     assert mark in reckon("emit", "mean.model", "mean.csv", "--stage", stage).stdout
@@ -112,5 +115,7 @@ def test_time(reckon):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_files_as_windows_saves_them(reckon, encoding):
     model = reckon.write("saved.model", reckon.read("mean.model").replace("\n", "\r\n").encode(encoding))
-    data = reckon.write("saved.csv", "Weights\r\n\r\nPlot;Y\r\na;1,5\r\nb;2,5\r\nc;2\r\nd;4\r\n".encode(encoding))
+    data = reckon.write(
+        "saved.csv", "Weights\r\n\r\nPlot;Y\r\na;1,5\r\nb;2,5\r\nc;2\r\nd;4\r\n".encode(encoding)
+    )
     assert reckon.json("run", model, data)["variables"]["mu"]["mean"] == pytest.approx(2)

@@ -27,10 +27,16 @@ def test_summary_repeats_what_run_printed(reckon):
 
 def test_a_saved_run_stands_alone(reckon):
     reckon.write("parts/twice.model", "function twice(x) = 2 * x\n")
-    model = reckon.write("whole.model", 'import "parts/twice.model"\n' + reckon.read("groups.model") + "output t = twice(mu)")
-    first = reckon.json("run", model, "groups.csv", "--seed", 1, "--set", "y=[1, 2, 3, 4, 5, 6, 7, NA]", "--out", "run")
+    model = reckon.write(
+        "whole.model", 'import "parts/twice.model"\n' + reckon.read("groups.model") + "output t = twice(mu)"
+    )
+    first = reckon.json(
+        "run", model, "groups.csv", "--seed", 1, "--set", "y=[1, 2, 3, 4, 5, 6, 7, NA]", "--out", "run"
+    )
     shutil.rmtree(reckon.folder / "parts")
-    assert reckon.json("run", "run/model.model", "run/data.json", "--seed", 1)["variables"] == first["variables"]
+    assert (
+        reckon.json("run", "run/model.model", "run/data.json", "--seed", 1)["variables"] == first["variables"]
+    )
 
 
 def test_a_run_is_replaced_only_by_force(reckon):
@@ -47,11 +53,15 @@ def test_a_run_is_replaced_only_by_force(reckon):
 
 def test_a_file_of_the_user_is_never_replaced(reckon):
     reckon.write("data.json", '{"y": [1], "notes": 2}')
-    assert "not part of a saved run" in reckon.error("run", "mean.model", "data.json", "--out", ".", "--force")
+    assert "not part of a saved run" in reckon.error(
+        "run", "mean.model", "data.json", "--out", ".", "--force"
+    )
     assert "notes" in reckon.read("data.json")
 
 
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)])
+@pytest.mark.parametrize(
+    ("stop", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)]
+)
 def test_resume_gives_the_draws_of_an_unbroken_run(reckon, stop, status):
     words = [*GROUPS, "--method", "nuts", "--draws", 2000, "--thin", 50, "--threads", 1]
     with reckon.start(*words, "--out", "broken", "--checkpoint-every", 0.01) as process:
@@ -116,7 +126,9 @@ def test_a_run_of_format_1_opens(reckon):
 
 def test_compare_gives_bayes_factors(reckon):
     reckon("run", "coin.model", "--out", "flat")
-    reckon("run", reckon.write("even.model", reckon.read("coin.model").replace("1, 1", "2, 2")), "--out", "even")
+    reckon(
+        "run", reckon.write("even.model", reckon.read("coin.model").replace("1, 1", "2, 2")), "--out", "even"
+    )
     flat, even = reckon.json("compare", "flat", "even")["runs"]
     evidence = 120 * 6 * math.factorial(8) * math.factorial(4) / math.factorial(13)
     assert even["log_bayes_factor"]["value"] == 0
@@ -141,7 +153,9 @@ def test_compare_gives_differences_of_elpd(reckon):
         precision = 1 + (len(y) - 1) / sd**2
         variance = sd**2 + 1 / precision
         means = [(sum(y) - value) / sd**2 / precision for value in y]
-        return [-((v - m) ** 2) / (2 * variance) - math.log(2 * math.pi * variance) / 2 for v, m in zip(y, means)]
+        return [
+            -((v - m) ** 2) / (2 * variance) - math.log(2 * math.pi * variance) / 2 for v, m in zip(y, means)
+        ]
 
     for sd in (1, 3):
         model = reckon.write(f"{sd}.model", reckon.read("mean.model").replace("mu, 1", f"mu, {sd}"))

@@ -7,7 +7,12 @@ import pytest
 class Terminal:
     def __init__(self, reckon, *words):
         self.child = pexpect.spawn(
-            reckon.program, list(words), cwd=reckon.folder, env=reckon.environment, encoding="utf-8", timeout=30
+            reckon.program,
+            list(words),
+            cwd=reckon.folder,
+            env=reckon.environment,
+            encoding="utf-8",
+            timeout=30,
         )
         self.child.delaybeforesend = None
         self.child.expect_exact("> ")
