@@ -1,5 +1,5 @@
 // Every method, in the order that the help lists them.
-#include "runtime/direct/prior.h"
+#include "runtime/direct/direct.h"
 #include "runtime/evidence/nested/nested.h"
 #include "runtime/mcmc/chains.h"
 #include "runtime/run.h"
@@ -18,6 +18,21 @@ std::span<const Method> methods() {
       {"tempering", "parallel tempering, for several modes and the evidence", run_tempering,
        Strategy::tempered},
       {"jump", "reversible jump, for arrays whose size is a parameter", run_jump, Strategy::automatic},
+      // These use the plan only to sum out discrete parameters.
+      {"importance",
+       "weighted draws from a fitted Student t, with the evidence",
+       run_importance,
+       Strategy::nuts,
+       {"student", "prior"}},
+      {"rejection",
+       "exact draws under an envelope, with the evidence",
+       run_rejection,
+       Strategy::nuts,
+       {"student", "prior"}},
+      {"quadrature", "numerical integration in a few dimensions, with the evidence", run_quadrature,
+       Strategy::nuts},
+      {"laplace", "a normal at the mode, with its evidence", run_laplace, Strategy::nuts},
+      {"optimize", "the posterior mode", run_optimize, Strategy::nuts},
       {"prior", "independent draws from the prior", run_prior},
   };
   return table;

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "runtime/evidence/nested/bisect.h"
+#include "runtime/streams.h"
 
 namespace reckon::nested {
 namespace {
@@ -13,6 +14,7 @@ constexpr double sample_size = 1200;
 // The thinnest part of the posterior is left out, since tails would join modes that are well apart.
 constexpr double outskirts = 0.01;
 constexpr double valley_depth = 2;  // In log likelihood.
+constexpr double deep_overlap = 0.6;
 constexpr std::size_t neighbours_tried = 4;
 
 std::vector<Ellipsoid> enclose_posterior(const Population& population, const Quadrature& quadrature) {
@@ -54,7 +56,7 @@ class ModeJoiner {
       std::size_t tried = 0;
       for (const auto& [gap, j] : others) {
         if (labels[i] != labels[j] &&
-            (gap < 1 || (tried++ < neighbours_tried && !valley_between(ellipsoids[i], ellipsoids[j])))) {
+            (gap < deep_overlap || (tried++ < neighbours_tried && bridged(ellipsoids[i], ellipsoids[j])))) {
           std::ranges::replace(labels, std::size_t{labels[j]}, std::size_t{labels[i]});
         }
       }
@@ -68,24 +70,54 @@ class ModeJoiner {
         among.members, {}, [&](std::uint32_t row) { return squared_gap(population_.cube.row(row), target); });
   }
 
-  bool valley_between(const Ellipsoid& a, const Ellipsoid& b) {
+  bool bridged(const Ellipsoid& a, const Ellipsoid& b) {
     const Table& cube = population_.cube;
     const std::uint32_t to = closest(b, cube.row(closest(a, b.frame.centre())));
     const std::uint32_t from = closest(a, cube.row(to));
     const double floor =
         std::min(population_.log_likelihood[from], population_.log_likelihood[to]) - valley_depth;
-    std::vector<double> point(cube.width);
-    return std::ranges::any_of(std::array{0.5, 0.25, 0.75, 0.1, 0.9}, [&](double share) {
-      for (std::size_t axis = 0; axis < cube.width; ++axis) {
-        point[axis] = std::lerp(cube.at(from, axis), cube.at(to, axis), share);
+    return bridged(cube.row(from), cube.row(to), floor, 3);
+  }
+
+  // Whether a path stays above the floor, at its middle and so on for `halvings`. To follow a curved ridge,
+  // the middle may climb sideways.
+  bool bridged(In from, In to, double floor, int halvings) {
+    const std::size_t size = from.size();
+    std::vector<double> middle(size);
+    std::ranges::transform(from, to, middle.begin(), [](double a, double b) { return (a + b) / 2; });
+    double height = density_(middle, tally_).likelihood;
+    for (std::size_t step = 0; step < 30 * (size - 1) && height < floor; ++step) {
+      std::vector<double> trial = sidestep(middle, from, to);
+      if (const double trial_height = density_(trial, tally_).likelihood; trial_height > height) {
+        middle.swap(trial);
+        height = trial_height;
       }
-      return density_(point, tally_).likelihood < floor;
-    });
+    }
+    return height >= floor && (halvings == 1 || (bridged(from, middle, floor, halvings - 1) &&
+                                                 bridged(middle, to, floor, halvings - 1)));
+  }
+
+  std::vector<double> sidestep(In point, In from, In to) {
+    std::vector<double> trial(point.size());
+    fill_standard_normal(random_, trial);
+    const double squared_length = squared_gap(from, to);
+    double lengthways = 0;
+    for (std::size_t i = 0; i < trial.size(); ++i) {
+      lengthways += trial[i] * (to[i] - from[i]) / squared_length;
+    }
+    const double reach = std::sqrt(squared_length / static_cast<double>(trial.size())) *
+                         std::exp(-1.5 - 3 * random_.uniform());
+    for (std::size_t i = 0; i < trial.size(); ++i) {
+      trial[i] =
+          std::clamp(point[i] + reach * (trial[i] - lengthways * (to[i] - from[i])), 0x1p-53, 1 - 0x1p-53);
+    }
+    return trial;
   }
 
   const Population& population_;
   CubeDensity density_;
   Harvest& tally_;
+  Random random_ = stream(0, "bridges");
 };
 
 // Means are over the draws in which an element is present.

@@ -8,7 +8,7 @@
 
 namespace reckon::nested {
 
-// Ellipsoids are laid around a sample of the posterior. Those that overlap, or have no valley of the
+// Ellipsoids are laid around a sample of the posterior. Those that overlap deeply, or have no valley of the
 // likelihood between them, form a mode. `draws` has a row for each of the last deaths. The heaviest mode
 // comes first.
 std::vector<Mode> find_modes(const Model& model, const Population& population, const Quadrature& quadrature,

@@ -121,9 +121,10 @@ double information(const Population& population, const Quadrature& quadrature) {
   return sum;
 }
 
-void diagnose(const Task& task, const Population& population, const Harvest& tally, Result& result) {
+void diagnose(const Task& task, const Sampler& sampler, Result& result) {
+  const Harvest& tally = sampler.tally();
   const std::size_t live = task.options.live;
-  const double p = insertion_p_value(population.insertions, 2 * live);
+  const double p = insertion_p_value(sampler.population().insertions, 2 * live);
   result.figures.push_back({"insertion_p", p});
   if (p < insertion_alarm) {
     result.warnings.push_back(
@@ -132,6 +133,13 @@ void diagnose(const Task& task, const Population& population, const Harvest& tal
              "new live points did not fall evenly among the others (p = {:.1g}), so the evidence may be "
              "biased\nRun again with --live {}, or compare with --method tempering.",
              p, 4 * live)});
+  }
+  if (sampler.unmixed_births() > 2 * live) {
+    result.warnings.push_back({"slow_mixing",
+                               "new live points stayed close to the ones that they started from, as on a "
+                               "thin curved ridge or among "
+                               "very many modes, so the errors may be too small\nCompare several seeds, or "
+                               "with --method tempering."});
   }
   if (live < 3 * task.model.cube_dimension) {
     result.warnings.push_back(
@@ -161,7 +169,7 @@ void conclude(const Task& task, const Sampler& sampler, Result& result) {
     result.figures = {{"information", information(population, quadrature)},
                       {"weight_ess", weight_ess(result.weights)},
                       {"slice_share", sampler.slice_share()}};
-    diagnose(task, population, tally, result);
+    diagnose(task, sampler, result);
   } else {
     result.warnings.push_back({"unfinished",
                                "nested sampling stopped before it had crossed the posterior, so these "

@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::size_t tasks_per_batch = 16;
 constexpr double fewest_sweeps = 5;
-constexpr double most_sweeps = 30;
+constexpr double most_sweeps = 40;
 constexpr double calls_per_slice = 3;
 // What a draw from the ellipsoids costs beside a call of the likelihood.
 constexpr double draw_cost = 0.5;
@@ -39,7 +39,7 @@ Sampler::Sampler(const Task& task)
 
 void Sampler::transfer(Archive& archive) {
   archive(population_, random_, tally_, batches_, wanted_, finished_, ellipsoids_, overall_, usable_share_,
-          births_at_fit_, stalled_, sweeps_, chains_, slice_births_);
+          births_at_fit_, stalled_, sweeps_, chains_, slice_births_, unmixed_births_);
 }
 
 std::vector<Harvest> Sampler::gather(std::size_t tasks, const std::function<Harvest(Search&)>& work) {
@@ -173,6 +173,7 @@ void Sampler::tune_sweeps() {
     return;
   }
   const double forgotten = std::ranges::min(tally_.travel) / (2 * static_cast<double>(chains_));
+  unmixed_births_ += sweeps_ == most_sweeps && forgotten < 0.1 ? chains_ : 0;
   const double change = forgotten < 0.4 ? 1.25 : forgotten > 0.6 ? 0.9 : 1;
   sweeps_ = std::clamp(sweeps_ * change, fewest_sweeps, most_sweeps);
   std::ranges::fill(tally_.travel, 0);

@@ -24,6 +24,8 @@ class Sampler {
   [[nodiscard]] const Population& population() const { return population_; }
   [[nodiscard]] const Harvest& tally() const { return tally_; }  // Its counts cover the whole run.
   [[nodiscard]] double slice_share() const;                      // Of the births.
+  // Births whose slice chains, at their longest, stayed near their starts.
+  [[nodiscard]] std::uint64_t unmixed_births() const { return unmixed_births_; }
   [[nodiscard]] Progress progress() const;
 
   void transfer(Archive& archive);
@@ -56,6 +58,7 @@ class Sampler {
   double sweeps_;
   std::size_t chains_ = 0;  // Whose travel is in the tally.
   std::uint64_t slice_births_ = 0;
+  std::uint64_t unmixed_births_ = 0;
 };
 
 }  // namespace reckon::nested

@@ -1,0 +1,50 @@
+// Adaptive integration of a posterior over all of R^dimension.
+//
+// The components of a fitted mixture share the posterior between them. Each has a box [-1, 1]^dimension of
+// its own, stretched over the whole space around its peak, so that a narrow peak fills its box. The cell with
+// the largest error is then halved, again and again.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "runtime/direct/product_rule.h"
+#include "runtime/direct/student_mixture.h"
+
+namespace reckon::direct {
+
+inline constexpr std::size_t largest_cubature = 6;
+
+struct Cell {
+  std::size_t component = 0;
+  std::array<double, largest_cubature> centre{};
+  std::array<double, largest_cubature> half_width{};
+  RuleEstimate mass;  // On the scale of Cubature::height.
+};
+
+class Cubature {
+ public:
+  Cubature(const Target& target, const FittedMixture& fitted);  // Does the work.
+
+  [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
+  [[nodiscard]] const ProductRule& rule() const { return rule_; }
+  [[nodiscard]] RuleEstimate total() const;
+  [[nodiscard]] Estimate log_evidence() const;
+
+  // The integrand at a point of [-1, 1]^dimension that stands for one of the cell, times the cell's volume.
+  // It replaces the point by its position.
+  double height(const Cell& cell, Out point) const;
+
+ private:
+  void measure(std::span<Cell> cells);
+  bool split_worst();
+
+  const Target& target_;
+  const StudentMixture& mixture_;
+  double log_unit_;
+  ProductRule rule_;
+  std::vector<Cell> cells_;
+  std::size_t evaluations_ = 0;
+};
+
+}  // namespace reckon::direct

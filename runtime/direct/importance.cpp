@@ -1,0 +1,130 @@
+// Self-normalised importance sampling, with Pareto-smoothed weights.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/direct/direct.h"
+#include "runtime/direct/proposal.h"
+#include "runtime/direct/weights.h"
+#include "runtime/log_sums.h"
+#include "runtime/streams.h"
+
+namespace reckon {
+namespace direct {
+namespace {
+
+// A run does not double its draws past this many numbers, unless --ess itself calls for them.
+constexpr double most_cells = 2e7;
+// A fitted t is widened a little, since a proposal that is too narrow costs far more than one too wide.
+constexpr double importance_widening = 0.3;
+
+Proposal choose_importance_proposal(const Task& task) {
+  if (wants_prior(task)) {
+    return prior_proposal(task);
+  }
+  const auto target = std::make_shared<Target>(task);
+  const StudentMixture fitted = fit_mixture(*target).mixture;
+  std::vector<StudentMixture::Component> components = fitted.components();
+  const double factor = 1 + importance_widening / std::sqrt(2 + static_cast<double>(target->dimension()));
+  for (StudentMixture::Component& component : components) {
+    component.frame = component.frame.moved(component.frame.centre(), factor);
+  }
+  return student_proposal(target, {components, fitted.degrees()});
+}
+
+class WeightedDraws {
+ public:
+  WeightedDraws(const Task& task, const Proposal& proposal, std::vector<Chain>& chains)
+      : task_(task), proposal_(proposal), chains_(chains), log_weights_(task.options.chains) {
+    chains.resize(task.options.chains, {.draws = {.width = task.model.draw_size}});
+  }
+
+  // Gives the log weights of all the draws so far.
+  std::vector<double> extend_to(std::size_t count) {
+    task_.workers.for_each(chains_.size(), [&](std::size_t chain) {
+      Random random = stream(task_.options.seed, "importance", chain, count);
+      std::vector<double> point(proposal_.continuous.size());
+      while (log_weights_[chain].size() < count && !task_.monitor.interrupted()) {
+        proposal_.draw(random, point);
+        log_weights_[chain].push_back(proposal_.log_weight(point));
+        proposal_.record(point, random, chains_[chain].draws.add_row());
+      }
+    });
+    std::vector<double> all;
+    for (const std::vector<double>& part : log_weights_) {
+      all.insert(all.end(), part.begin(), part.end());
+    }
+    return all;
+  }
+
+ private:
+  const Task& task_;
+  const Proposal& proposal_;
+  std::vector<Chain>& chains_;
+  std::vector<std::vector<double>> log_weights_;
+};
+
+// Doubles the draws until their weights are worth --ess. Empty if interrupted with nothing to show.
+Weighing draw_enough(const Task& task, const Proposal& proposal, Result& result) {
+  const RunOptions& options = task.options;
+  WeightedDraws draws(task, proposal, result.chains);
+  for (std::size_t count = first_draw_count(options);; count *= 2) {
+    const std::vector<double> log_weights = draws.extend_to(count);
+    const auto total = static_cast<double>(log_weights.size());
+    const bool any =
+        std::ranges::any_of(log_weights, [](double log_weight) { return log_weight > log_zero; });
+    Weighing weighing = any ? weigh(log_weights) : Weighing{};
+    if (task.monitor.interrupted() || weighing.ess >= options.ess) {
+      return weighing;
+    }
+    const bool full =
+        total * static_cast<double>(task.model.draw_size + 8) > most_cells && total > 10 * options.ess;
+    if (options.draws || full) {
+      if (!any) {
+        refuse_weightless(task, log_weights.size());
+      }
+      return weighing;
+    }
+    task.monitor.report([&] { return Progress{"sampling", weighing.ess / options.ess}; });
+  }
+}
+
+void warn_of_weights(const Task& task, const Weighing& weighing, Result& result) {
+  const char* remedy = "use --method auto, or --method nested for the evidence";
+  if (weighing.unreliable()) {
+    result.warnings.push_back(
+        {"pareto_k", fmt::format("a few draws carry the weight (Pareto k is {:.2f}, over 0.7), so the "
+                                 "estimates and their errors are not to be trusted; {}",
+                                 weighing.pareto_k, remedy)});
+  }
+  if (weighing.ess < (task.options.draws ? std::min(task.options.ess, 100.0) : task.options.ess)) {
+    result.warnings.push_back(
+        {"low_ess", fmt::format("{} weighted draws are worth only {:.0f}; draw more, or {}",
+                                weighing.weights.size(), weighing.ess, remedy)});
+  }
+}
+
+}  // namespace
+}  // namespace direct
+
+Result run_importance(const Task& task) {
+  const Stopwatch stopwatch;
+  const direct::Proposal proposal = direct::choose_importance_proposal(task);
+  Result result = direct::start_result(task);
+  result.seconds.warmup = stopwatch.seconds();
+  const direct::Weighing weighing = direct::draw_enough(task, proposal, result);
+  if (weighing.weights.empty()) {
+    return direct::start_result(task);
+  }
+  result.weights = weighing.weights;
+  direct::set_evidence(task, weighing.log_mean, result);
+  result.figures = {{"weight_ess", weighing.ess}, {"pareto_k", weighing.pareto_k}};
+  result.notes.push_back(fmt::format("The proposal is {}.", proposal.description));
+  direct::warn_of_weights(task, weighing, result);
+  result.counts = proposal.counts();
+  result.seconds.sample = stopwatch.seconds() - result.seconds.warmup;
+  return result;
+}
+
+}  // namespace reckon

@@ -1,0 +1,183 @@
+// A normal at the mode, on the parameters' natural scale.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "runtime/diagnostics/summary.h"
+#include "runtime/direct/direct.h"
+#include "runtime/direct/mode.h"
+#include "runtime/direct/weights.h"
+#include "runtime/log_sums.h"
+#include "runtime/pack.h"
+#include "runtime/streams.h"
+
+namespace reckon {
+namespace direct {
+namespace {
+
+constexpr std::size_t largest_hessian = 2000;
+
+void require_rounded(const Target& target, const Terrain& terrain) {
+  if (terrain.kind == Terrain::Kind::boundary) {
+    throw RunError(
+        fmt::format("the mode of {} is on the boundary of its range, where a normal does not fit\n"
+                    "Use --method auto, or --method importance for the evidence.",
+                    target.name(terrain.coordinate)));
+  }
+  if (terrain.kind == Terrain::Kind::irregular) {
+    throw RunError(
+        "the Hessian at the mode is singular or does not exist: the density has a ridge, a corner or a "
+        "boundary there, so a normal does not fit\nUse --method auto.");
+  }
+}
+
+// values = centre + the sum over k of z[k] axes[k], for standard normals z.
+struct NaturalNormal {
+  std::vector<double> centre;
+  Table axes;
+  double log_evidence;
+
+  // The gradient is zero at the mode, so the Hessian changes scale by the transform's first derivative alone.
+  NaturalNormal(const Target& target, const Summit& summit)
+      : centre(target.values_at(summit.peak.position)), axes{.width = centre.size()} {
+    constexpr double step = 1e-3;
+    const In mode = summit.peak.position;
+    std::vector<double> axis(mode.size());
+    for (std::size_t k = 0; k < mode.size(); ++k) {
+      summit.terrain.frame.axis(k, axis);
+      const auto chord =
+          along(target.values_at(along(mode, step, axis)), -1, target.values_at(along(mode, -step, axis)));
+      std::ranges::transform(chord, axes.add_row().begin(),
+                             [](double change) { return change / (2 * step); });
+    }
+    log_evidence = target.log_density(mode, Scale::unconstrained) + summit.terrain.frame.log_determinant() +
+                   static_cast<double>(mode.size()) * std::log(2 * std::numbers::pi) / 2;
+  }
+
+  [[nodiscard]] std::vector<double> at(In z) const {
+    std::vector<double> values = centre;
+    for (std::size_t k = 0; k < z.size(); ++k) {
+      std::ranges::transform(values, axes.row(k), values.begin(),
+                             [&](double value, double step) { return value + z[k] * step; });
+    }
+    return values;
+  }
+
+  [[nodiscard]] double sd(std::size_t element) const {
+    const std::vector<double> column = axes.column(element);
+    return std::sqrt(dot(column.data(), column.data(), column.size()));
+  }
+};
+
+// The posterior over the normal at each draw that is kept. Those outside the support are counted, and
+// replaced.
+struct Ratios {
+  std::vector<double> logs;
+  std::size_t outside = 0;
+};
+
+Ratios draw_chain(const Target& target, const NaturalNormal& normal, double peak, std::size_t chain,
+                  Table& draws) {
+  const Task& task = target.task();
+  Random random = stream(task.options.seed, "laplace", chain);
+  std::vector<double> z(target.dimension());
+  Ratios ratios;
+  while (draws.rows() < first_draw_count(task.options) && !task.monitor.interrupted()) {
+    fill_standard_normal(random, z);
+    const std::vector<double> position = target.position_of(normal.at(z));
+    const double log_density = target.log_density(position, Scale::natural);
+    if (log_density > log_zero) {
+      target.record(position, random, draws.add_row());
+      ratios.logs.push_back(log_density - peak + dot(z.data(), z.data(), z.size()) / 2);
+    } else if (++ratios.outside > 1000 + 20 * draws.rows()) {
+      throw RunError(
+          "the mode is so near a boundary that nearly all of the normal lies outside the parameters' "
+          "range\nUse --method auto, or --method importance for the evidence.");
+    }
+  }
+  return ratios;
+}
+
+// The error of a mean is how far importance weights would move it, with the noise of that.
+void describe(const Target& target, const Summit& summit, const NaturalNormal& normal,
+              const Weighing& weighing, Result& result) {
+  Workers& workers = target.task().workers;
+  result.weights = weighing.weights;
+  summarize(result, workers);
+  const std::vector<Summary> corrected = result.summaries;
+  result.weights.clear();
+  summarize(result, workers);
+  set_modes(target, summit.peak.position, result);
+  for (std::size_t i = 0; i < corrected.size(); ++i) {
+    Summary& summary = result.summaries[i];
+    if (i < normal.centre.size() && normal.sd(i) > 0) {
+      summary.mean = normal.centre[i];
+      summary.sd = normal.sd(i);
+    }
+    summary.mcse = std::hypot(summary.mean - corrected[i].mean, corrected[i].mcse);
+  }
+}
+
+void judge(const Task& task, const NaturalNormal& normal, const Weighing& weighing, double inside,
+           Result& result) {
+  const double correction = weighing.log_mean.value + std::log(inside);
+  set_evidence(task, {normal.log_evidence, std::hypot(correction, weighing.log_mean.error)}, result);
+  result.figures.push_back({"pareto_k", weighing.pareto_k});
+  result.notes.emplace_back(
+      "A normal at the mode, on the natural scale. Its errors are the corrections that importance weights "
+      "would make.");
+  if (inside < 0.999) {
+    result.notes.push_back(fmt::format(
+        "{:.1f}% of it lies outside the parameters' range, and is left out of the draws and intervals.",
+        100 * (1 - inside)));
+  }
+  if (weighing.unreliable()) {
+    result.warnings.push_back(
+        {"pareto_k",
+         fmt::format("the posterior is far from a normal (Pareto k is {:.2f}, over 0.7); use --method auto",
+                     weighing.pareto_k)});
+  }
+}
+
+}  // namespace
+}  // namespace direct
+
+Result run_laplace(const Task& task) {
+  const Stopwatch stopwatch;
+  const direct::Target target(task);
+  if (target.dimension() > direct::largest_hessian) {
+    throw RunError(fmt::format("a Hessian in {} dimensions is too large (the limit is {}); use --method auto",
+                               target.dimension(), direct::largest_hessian));
+  }
+  Result result = direct::start_result(task);
+  const direct::Summit summit = direct::find_summit(target, true, result);
+  if (task.monitor.interrupted()) {
+    return result;
+  }
+  direct::require_rounded(target, summit.terrain);
+  const direct::NaturalNormal normal(target, summit);
+
+  std::vector<direct::Ratios> ratios(task.options.chains);
+  result.chains.resize(ratios.size(), {.draws = {.width = task.model.draw_size}});
+  task.workers.for_each(ratios.size(), [&](std::size_t chain) {
+    ratios[chain] = draw_chain(target, normal, summit.peak.log_density, chain, result.chains[chain].draws);
+  });
+  std::vector<double> logs;
+  double outside = 0;
+  for (const direct::Ratios& part : ratios) {
+    logs.insert(logs.end(), part.logs.begin(), part.logs.end());
+    outside += static_cast<double>(part.outside);
+  }
+  if (!logs.empty()) {
+    const direct::Weighing weighing = direct::weigh(logs);
+    describe(target, summit, normal, weighing, result);
+    judge(task, normal, weighing, 1 / (1 + outside / static_cast<double>(logs.size())), result);
+  }
+  result.counts = target.counts();
+  result.seconds.sample = stopwatch.seconds();
+  return result;
+}
+
+}  // namespace reckon

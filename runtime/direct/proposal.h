@@ -1,0 +1,32 @@
+// What importance and rejection sampling draw from.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "runtime/direct/student_mixture.h"
+
+namespace reckon::direct {
+
+struct Proposal {
+  std::vector<bool> continuous;  // For each coordinate of a point.
+  std::function<void(Random& random, Out point)> draw;
+  // Of prior * likelihood over the proposal; log_zero where the point is rejected.
+  std::function<double(In point)> log_weight;
+  std::function<void(In point, Random& random, Out draw)> record;
+  std::function<Counts()> counts;
+  std::string description;
+};
+
+// The prior is used where it is asked for, or where nothing was asked for and a discrete parameter rules out
+// a t.
+bool wants_prior(const Task& task);
+
+Proposal prior_proposal(const Task& task);
+Proposal student_proposal(const std::shared_ptr<const Target>& target, const StudentMixture& mixture);
+
+// For when no draw has any weight.
+[[noreturn]] void refuse_weightless(const Task& task, std::size_t draws);
+
+}  // namespace reckon::direct

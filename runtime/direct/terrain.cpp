@@ -1,0 +1,230 @@
+#include "runtime/direct/terrain.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/log_sums.h"
+#include "runtime/pack.h"
+
+namespace reckon::direct {
+namespace {
+
+using Kind = Terrain::Kind;
+
+class Surveyor {
+ public:
+  Surveyor(const Target& target, Scale scale, Peak& peak)
+      : target_(target), scale_(scale), peak_(peak), size_(target.dimension()) {}
+
+  Terrain survey_axes() {
+    Terrain terrain;
+    std::vector<double> variances(size_, 1);
+    for (std::size_t i = 0; i < size_; ++i) {
+      Kind kind = edge_kind(i);
+      if (kind == Kind::rounded) {
+        const double width = (half_width(i, 1) + half_width(i, -1)) / 2;
+        kind = std::isinf(width) ? Kind::level : kind;
+        variances[i] = std::isinf(width) ? 1 : width * width;
+      }
+      if (kind > terrain.kind) {
+        terrain.kind = kind;
+        terrain.coordinate = i;
+      }
+    }
+    terrain.frame = Frame::from_variances(peak_.position, variances);
+    return terrain;
+  }
+
+  // Differences are taken in the frame of the last pass, where they are well scaled, until that stops
+  // changing.
+  std::optional<Frame> settle(Frame frame) {
+    for (int pass = 0; pass < 5; ++pass) {
+      const std::vector<double> hessian = whitened_hessian(frame);
+      const std::optional<Frame> next = unwhitened_inverse(frame, hessian);
+      if (!next) {
+        return std::nullopt;
+      }
+      frame = newton_step(*next);
+      if (pass > 0 && is_near_identity(hessian)) {
+        return falls_as_a_normal(frame) ? std::optional(frame) : std::nullopt;
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  [[nodiscard]] std::vector<double> shifted(std::size_t coordinate, double step) const {
+    std::vector<double> position = peak_.position;
+    position[coordinate] += step;
+    return position;
+  }
+
+  [[nodiscard]] double drop(In position) const {
+    return peak_.log_density - target_.log_density(position, scale_);
+  }
+
+  // How far the parameters move for a step in one coordinate.
+  [[nodiscard]] double movement(std::size_t coordinate, double step) const {
+    const std::vector<double> gap =
+        along(target_.values_at(shifted(coordinate, step)), -1, target_.values_at(peak_.position));
+    return std::sqrt(dot(gap.data(), gap.data(), gap.size()));
+  }
+
+  // Near a bound, a coordinate moves its parameter far less outwards than inwards. The slope is taken a
+  // little way in, where rounding has not yet set in.
+  [[nodiscard]] Kind edge_kind(std::size_t coordinate) const {
+    const double place = peak_.position[coordinate];
+    const double outwards = std::copysign(1.0, place);
+    if (std::abs(place) > 1e30) {
+      return Kind::unbounded;
+    }
+    if (std::abs(place) < 8 ||
+        movement(coordinate, 3 * outwards) > 0.2 * movement(coordinate, -3 * outwards)) {
+      return Kind::rounded;
+    }
+    const double outer_drop = drop(shifted(coordinate, outwards));
+    const double inner_drop = drop(shifted(coordinate, -outwards));
+    if (outer_drop < -0.01 ||
+        (std::abs(place) > 30 && inner_drop > 0.01 && !(outer_drop > 0.01 && outer_drop < -log_zero))) {
+      return Kind::unbounded;
+    }
+    return outer_drop < 1e-6 || inner_drop < 1e-6 ? Kind::boundary : Kind::rounded;
+  }
+
+  // The step over which the log density falls by a half, to within a factor of 2; infinite if it never does.
+  [[nodiscard]] double half_width(std::size_t coordinate, double sign) const {
+    const double size = std::max(1.0, std::abs(peak_.position[coordinate]));
+    const auto falls = [&](double step) { return drop(shifted(coordinate, sign * step)) > 0.5; };
+    double step = 0.1;
+    while (falls(step) && step > 1e-15 * std::abs(peak_.position[coordinate]) + 1e-100) {
+      step /= 4;
+    }
+    while (!falls(2 * step)) {
+      step *= 2;
+      if (step > 1e30 * size) {
+        return -log_zero;
+      }
+    }
+    return 1.4 * step;
+  }
+
+  // Of minus the log density.
+  [[nodiscard]] std::vector<double> whitened_hessian(const Frame& frame) const {
+    constexpr double step = 1e-3;
+    Table axes{.width = size_};
+    for (std::size_t i = 0; i < size_; ++i) {
+      frame.axis(i, axes.add_row());
+    }
+    std::vector<double> hessian(size_ * size_);
+    target_.task().workers.for_each(size_, [&](std::size_t i) {
+      std::vector<double> ahead(size_);
+      std::vector<double> behind(size_);
+      const double heights = target_.gradient(along(peak_.position, step, axes.row(i)), scale_, ahead) +
+                             target_.gradient(along(peak_.position, -step, axes.row(i)), scale_, behind);
+      const std::vector<double> fall = along(behind, -1, ahead);
+      for (std::size_t j = 0; j <= i; ++j) {
+        hessian[i * size_ + j] =
+            heights == log_zero ? undefined : dot(axes.row(j).data(), fall.data(), size_) / (2 * step);
+      }
+    });
+    return hessian;
+  }
+
+  [[nodiscard]] bool is_near_identity(In hessian) const {
+    for (std::size_t i = 0; i < size_; ++i) {
+      for (std::size_t j = 0; j <= i; ++j) {
+        if (std::abs(hessian[i * size_ + j] - (i == j ? 1 : 0)) > 0.01) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
+  // root hessian^-1 root'. A Hessian that is not quite positive definite is nudged, for the next pass to
+  // judge.
+  [[nodiscard]] std::optional<Frame> unwhitened_inverse(const Frame& frame,
+                                                        std::vector<double> hessian) const {
+    const std::vector<double> origin(size_);
+    std::optional<Frame> factor = Frame::from_covariance(origin, hessian);
+    if (!factor) {
+      for (std::size_t i = 0; i < size_; ++i) {
+        hessian[i * size_ + i] += 1e-4;
+      }
+      factor = Frame::from_covariance(origin, hessian);
+    }
+    if (!factor) {
+      return std::nullopt;
+    }
+    std::vector<double> rows(size_ * size_);
+    std::vector<double> axis(size_);
+    for (std::size_t j = 0; j < size_; ++j) {
+      frame.axis(j, axis);
+      for (std::size_t i = 0; i < size_; ++i) {
+        rows[i * size_ + j] = axis[i];
+      }
+    }
+    std::vector<double> covariance(size_ * size_);
+    for (std::size_t i = 0; i < size_; ++i) {
+      const Out row = Out(rows).subspan(i * size_, size_);
+      factor->whiten(row, row);
+      for (std::size_t j = 0; j <= i; ++j) {
+        covariance[i * size_ + j] = dot(row.data(), &rows[j * size_], size_);
+      }
+    }
+    return Frame::from_covariance(peak_.position, covariance);
+  }
+
+  // Gives the frame, moved with the peak.
+  Frame newton_step(const Frame& frame) {
+    std::vector<double> gradient(size_);
+    std::vector<double> axis(size_);
+    std::vector<double> position(size_);
+    target_.gradient(peak_.position, scale_, gradient);
+    for (std::size_t i = 0; i < size_; ++i) {
+      frame.axis(i, axis);
+      position[i] = dot(axis.data(), gradient.data(), size_);
+    }
+    frame.colour(position, position);
+    if (const double loss = drop(position); loss < 1e-13 * (1 + std::abs(peak_.log_density))) {
+      peak_.position = position;
+      peak_.log_density -= loss;
+    }
+    return frame.moved(peak_.position, 1);
+  }
+
+  // A twentieth of an sd away, to within a factor of 3.
+  [[nodiscard]] bool falls_as_a_normal(const Frame& frame) const {
+    std::vector<double> axis(size_);
+    for (std::size_t i = 0; i < size_; ++i) {
+      frame.axis(i, axis);
+      for (const double step : {-0.05, 0.05}) {
+        const double ratio = drop(along(peak_.position, step, axis)) / (step * step / 2);
+        if (ratio < 1.0 / 3 || ratio > 3) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
+  const Target& target_;
+  Scale scale_;
+  Peak& peak_;
+  std::size_t size_;
+};
+
+}  // namespace
+
+Terrain survey(const Target& target, Scale scale, Peak& peak, bool hessian) {
+  Surveyor surveyor(target, scale, peak);
+  Terrain terrain = surveyor.survey_axes();
+  if (terrain.kind == Kind::rounded && hessian) {
+    const std::optional<Frame> settled = surveyor.settle(terrain.frame);
+    terrain.kind = settled ? Kind::rounded : Kind::irregular;
+    terrain.frame = settled.value_or(terrain.frame);
+  }
+  return terrain;
+}
+
+}  // namespace reckon::direct
