@@ -57,7 +57,7 @@ std::string csv_preamble(const Result& result, std::size_t index, const std::vec
   std::string text = fmt::format(
       "# stan_version_major = 2\n# stan_version_minor = 36\n# stan_version_patch = 0\n# model = "
       "reckon_model\n"
-      "# method = sample\n# num_samples = {}\n# num_warmup = {}\n# save_warmup = false\n# thin = {}\n",
+      "# method = sample\n# num_samples = {}\n# num_warmup = {}\n# save_warmup = 0\n# thin = {}\n",
       chain.draws.rows() * result.thin, result.warmup, result.thin);
   text += nuts ? "# algorithm = hmc\n# engine = nuts\n# max_depth = 10\n# metric = diag_e\n"
                : fmt::format("# algorithm = {}\n", result.method);
@@ -69,6 +69,19 @@ std::string csv_preamble(const Result& result, std::size_t index, const std::vec
         chain.step_size, fmt::join(chain.inverse_metric, ", "));
   }
   return text;
+}
+
+// From version 2 on, cmdstanpy reads the settings from a file beside each chain instead of from its comments.
+// Its name for any sampler without the columns of NUTS is fixed_param.
+std::string chain_settings(const Result& result, std::size_t index) {
+  return fmt::format(
+      R"({{"model_name": "reckon_model", "stan_major_version": "2", "stan_minor_version": "36", )"
+      R"("stan_patch_version": "0", "id": {0}, "output": {{"file": "chain_{0}.csv"}}, )"
+      R"("method": {{"value": "sample", "sample": {{"num_samples": {1}, "num_warmup": {2}, )"
+      R"("save_warmup": false, "thin": {3}, "algorithm": "{4}", "max_depth": 10}}}}}})"
+      "\n",
+      index + 1, result.chains[index].draws.rows() * result.thin, result.warmup, result.thin,
+      result.statistic_names.size() > 1 ? "hmc" : "fixed_param");
 }
 
 void append_cell(std::string& text, double value) {
@@ -157,6 +170,7 @@ void write_chain(const Result& result, std::size_t chain, bool finished,
         "# \n#  Elapsed Time: {:.6f} seconds (Warm-up)\n#                {:.6f} seconds (Sampling)\n"
         "#                {:.6f} seconds (Total)\n# \n",
         seconds.warmup, seconds.sample, seconds.warmup + seconds.sample));
+    replace_file(folder / fmt::format("chain_{}_config.json", chain + 1), chain_settings(result, chain));
   }
   file.commit();
 }
