@@ -10,8 +10,9 @@ reckon_library(reckon_runtime)
 target_link_libraries(reckon_runtime
   PUBLIC reckon_model_interface Threads::Threads
   PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
-# Only for `#pragma omp simd`, which lets a sum be reordered; there is no OpenMP library.
-target_compile_options(reckon_runtime PUBLIC -fopenmp-simd $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
+# Only for `#pragma omp simd`, which lets a sum be reordered; there is no OpenMP library. No Pack crosses
+# into other code, so how one is passed does not matter.
+target_compile_options(reckon_runtime PUBLIC -fopenmp-simd -Wno-psabi $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
 
 option(RECKON_MPI "Spread runs over the processes of mpirun, if MPI is installed" ON)
 if(RECKON_MPI)

@@ -1,4 +1,4 @@
-// Arithmetic at the processor's vector width.
+// Vector arithmetic.
 #pragma once
 
 #include <cstddef>
@@ -7,11 +7,8 @@
 
 namespace reckon {
 
-#ifdef __AVX__
+// The same on every processor, so that checkpoints are too. Narrower ones take a pack in two halves.
 inline constexpr std::size_t pack_width = 4;
-#else
-inline constexpr std::size_t pack_width = 2;
-#endif
 
 using Pack = double __attribute__((vector_size(pack_width * sizeof(double))));
 
@@ -31,11 +28,7 @@ inline std::span<const double> unpacked(const Packs& packs, std::size_t count) {
 }
 
 inline double total(Pack pack) {
-  if constexpr (pack_width == 2) {
-    return pack[0] + pack[1];
-  } else {
-    return (pack[0] + pack[pack_width - 2]) + (pack[1] + pack[pack_width - 1]);
-  }
+  return (pack[0] + pack[2]) + (pack[1] + pack[3]);
 }
 
 inline double dot(const double* left, const double* right, std::size_t count) {

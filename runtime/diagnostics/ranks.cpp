@@ -120,32 +120,34 @@ void Ranking::fold(const Ranking& other, double centre) {
   }
 }
 
-NormalScores::NormalScores(std::size_t count) : scores_(count) {
-  for (std::size_t i = 0; i < count / 2; ++i) {
-    scores_[i] = score(static_cast<double>(i + 1));
-    scores_[count - 1 - i] = -scores_[i];
-  }
-}
-
-double NormalScores::score(double rank) const {
+NormalScores::NormalScores(std::size_t count) : scores_(count), halfway_scores_(count) {
   using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-  const double probability = (rank - 0.375) / (static_cast<double>(scores_.size()) + 0.25);
-  return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * probability, InDoubles());
+  const auto score = [&](double rank) {
+    const double probability = (rank - 0.375) / (static_cast<double>(count) + 0.25);
+    return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * probability, InDoubles());
+  };
+  for (std::size_t i = 0; i < count / 2; ++i) {
+    scores_[i] = score(static_cast<double>(i) + 1);
+    scores_[count - 1 - i] = -scores_[i];
+    halfway_scores_[i] = score(static_cast<double>(i) + 1.5);
+    halfway_scores_[count - 2 - i] = -halfway_scores_[i];
+  }
 }
 
 void NormalScores::assign(const Ranking& ranking, Out scores) const {
   const In sorted = ranking.sorted();
   const auto places = ranking.places();
-  for (std::size_t first = 0; first < sorted.size();) {
-    std::size_t last = first;
-    while (last + 1 < sorted.size() && sorted[last + 1] == sorted[first]) {
-      ++last;
-    }
-    const bool whole_rank = (last - first) % 2 == 0;
-    const double shared =
-        whole_rank ? scores_[(first + last) / 2] : score(static_cast<double>(first + last) / 2 + 1);
-    for (; first <= last; ++first) {
-      scores[places[first]] = shared;
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
+    scores[places[i]] = scores_[i];
+  }
+  for (auto tie = std::ranges::adjacent_find(sorted); tie != sorted.end();
+       tie = std::adjacent_find(tie, sorted.end())) {
+    const std::size_t first = tie - sorted.begin();
+    tie = std::find_if(tie, sorted.end(), [value = *tie](double other) { return other != value; });
+    const std::size_t last = tie - sorted.begin() - 1;
+    const double shared = ((last - first) % 2 == 0 ? scores_ : halfway_scores_)[(first + last) / 2];
+    for (std::size_t i = first; i <= last; ++i) {
+      scores[places[i]] = shared;
     }
   }
 }

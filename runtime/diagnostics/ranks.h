@@ -36,9 +36,8 @@ class NormalScores {
   void assign(const Ranking& ranking, Out scores) const;  // In the order of the unsorted values.
 
  private:
-  [[nodiscard]] double score(double rank) const;
-
   std::vector<double> scores_;
+  std::vector<double> halfway_scores_;  // Between each rank and the next.
 };
 
 }  // namespace reckon

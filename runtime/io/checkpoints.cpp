@@ -78,16 +78,19 @@ bool restores_whole(const Checkpoints::State& state, std::string_view bytes) {
 }
 
 // All that decides the draws, but for how many there are to be.
-std::string run_identity(Result blank) {
-  blank.options.draws.reset();
-  blank.options.ess = 0;
-  blank.options.level = 0;
-  blank.options.loo = false;
-  blank.options.method = blank.method;
-  for (Choice& choice : blank.plan) {
-    choice.reason.clear();
+std::string run_identity(const Result& blank) {
+  const RunOptions& options = blank.options;
+  std::string text =
+      fmt::format("{} {} {} {} {} {} {} {} {} {}", options.method, options.seed, options.chains,
+                  options.warmup.value_or(0), options.thin.value_or(0), options.proposal, options.anneal,
+                  options.live, options.tolerance, blank.observations);
+  for (const Variable& variable : blank.variables) {
+    text += fmt::format(" {} {}", variable.name, variable.size);
   }
-  return std::to_string(checksum(to_json(blank)));
+  for (const Choice& choice : blank.plan) {
+    text += ' ' + choice.update;
+  }
+  return std::to_string(checksum(text));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "runtime/mcmc/ensemble.h"
 
 #include <fmt/core.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -21,6 +22,21 @@ double memory_gigabytes() {
 double draw_gigabytes(std::size_t rows, const Result& result) {
   const std::size_t width = result.chains[0].draws.width + result.statistic_names.size();
   return static_cast<double>(rows) * static_cast<double>(result.chains.size() * width) * sizeof(double) / 1e9;
+}
+
+// Huge pages spare a large table most of its page faults, which can cost as much as the draws.
+void reserve_rows(Table& table, std::size_t rows) {
+  constexpr std::size_t huge_page = 2 << 20;
+  std::size_t bytes = rows * table.width * sizeof(double);
+  if (table.cells.capacity() * sizeof(double) >= bytes) {
+    return;
+  }
+  bytes += bytes > huge_page ? huge_page : 0;
+  table.cells.reserve(bytes / sizeof(double));
+  void* start = table.cells.data();
+  if (std::align(huge_page, huge_page, start, bytes) != nullptr) {
+    madvise(start, bytes, MADV_HUGEPAGE);
+  }
 }
 
 // Each doubling should halve the shortfall. The estimates are noisy, so they are judged over several.
@@ -130,8 +146,8 @@ class EnsembleRun {
 
   std::size_t sample(std::size_t most) {
     for (Chain& chain : result_.chains) {
-      chain.draws.cells.reserve(goal_ * chain.draws.width);
-      chain.statistics.cells.reserve(goal_ * chain.statistics.width);
+      reserve_rows(chain.draws, goal_);
+      reserve_rows(chain.statistics, goal_);
     }
     const std::size_t count = std::min(most, goal_ - rows());
     ensemble_.sample(count, result_.chains);

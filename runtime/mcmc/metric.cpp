@@ -47,6 +47,56 @@ std::vector<double> Metric::diagonal() const {
   return diagonal;
 }
 
+// These take plain pointers, as a store to a pack would make the compiler reload each vector's own.
+void Metric::kick_and_drift(Particle& particle, double step) {
+  const std::size_t packs = scale_.size();
+  const Pack* scale = scale_.data();
+  const Pack* force = particle.force.data();
+  Pack* momentum = particle.momentum.data();
+  Pack* position = particle.position.data();
+  if (rank() == 0) {
+    for (std::size_t i = 0; i < packs; ++i) {
+      const Pack kicked = momentum[i] + step / 2 * force[i];
+      momentum[i] = kicked;
+      position[i] += step * scale[i] * kicked;
+    }
+    return;
+  }
+  for (std::size_t i = 0; i < packs; ++i) {
+    momentum[i] += step / 2 * force[i];
+  }
+  stretch(particle.momentum, scratch_);
+  const Pack* velocity = scratch_.data();
+  for (std::size_t i = 0; i < packs; ++i) {
+    position[i] += step * scale[i] * velocity[i];
+  }
+}
+
+double Metric::kick(Particle& particle, const Packs& gradient, double step) {
+  const std::size_t packs = scale_.size();
+  const bool diagonal = rank() == 0;
+  const Pack* scale = scale_.data();
+  const Pack* slopes = gradient.data();
+  Pack* force = particle.force.data();
+  Pack* momentum = particle.momentum.data();
+  if (!diagonal) {
+    Pack* scaled = scratch_.data();
+    for (std::size_t i = 0; i < packs; ++i) {
+      scaled[i] = scale[i] * slopes[i];
+    }
+    stretch(scratch_, particle.force);
+  }
+  Pack squares{};
+  for (std::size_t i = 0; i < packs; ++i) {
+    const Pack push = diagonal ? scale[i] * slopes[i] : force[i];
+    const Pack kicked = momentum[i] + step / 2 * push;
+    force[i] = push;
+    momentum[i] = kicked;
+    squares += kicked * kicked;
+  }
+  return total(squares) / 2;
+}
+
 void Metric::stretch(const Packs& vector, Packs& result) const {
   if (dense_.empty()) {
     stretch_by_directions(vector, result);
@@ -66,18 +116,26 @@ void Metric::stretch(const Packs& vector, Packs& result) const {
   }
 }
 
+// Two directions at a time, which halves the passes over the vectors.
 void Metric::stretch_by_directions(const Packs& vector, Packs& result) const {
   const std::size_t packs = vector.size();
-  const std::size_t length = packs * pack_width;
-  const double* basis = unpacked(basis_, 0).data();
-  const double* source = unpacked(vector, length).data();
+  const Pack* source = vector.data();
   Pack* sum = result.data();
-  for (std::size_t k = 0; k < rank(); ++k) {
-    const double amount = excess_[k] * dot(basis + k * length, source, length);
-    const Pack* direction = basis_.data() + k * packs;
-    const Pack* so_far = k == 0 ? vector.data() : sum;
+  for (std::size_t k = 0; k < rank(); k += 2) {
+    const bool paired = k + 1 < rank();
+    const Pack* first = &basis_[k * packs];
+    const Pack* second = paired ? first + packs : first;
+    Pack along_first{};
+    Pack along_second{};
     for (std::size_t i = 0; i < packs; ++i) {
-      sum[i] = so_far[i] + amount * direction[i];
+      along_first += first[i] * source[i];
+      along_second += second[i] * source[i];
+    }
+    const double first_amount = excess_[k] * total(along_first);
+    const double second_amount = paired ? excess_[k + 1] * total(along_second) : 0;
+    const Pack* so_far = k == 0 ? source : sum;
+    for (std::size_t i = 0; i < packs; ++i) {
+      sum[i] = so_far[i] + first_amount * first[i] + second_amount * second[i];
     }
   }
 }

@@ -15,6 +15,13 @@ struct Directions {
   std::vector<double> stretches;
 };
 
+// The position is x; the momentum and the force, which is the gradient, are those of y.
+struct Particle {
+  Packs position;
+  Packs momentum;
+  Packs force;
+};
+
 class Metric {
  public:
   explicit Metric(std::size_t dimension);
@@ -25,27 +32,10 @@ class Metric {
   [[nodiscard]] std::size_t rank() const { return excess_.size(); }
   [[nodiscard]] std::vector<double> diagonal() const;
 
-  // The gradient with respect to y.
-  void whiten(const Packs& gradient, Packs& force) {
-    Packs& scaled = rank() == 0 ? force : scratch_;
-    for (std::size_t i = 0; i < scale_.size(); ++i) {
-      scaled[i] = scale_[i] * gradient[i];
-    }
-    if (rank() > 0) {
-      stretch(scratch_, force);
-    }
-  }
-
-  // Moves x as y moves by step * momentum.
-  void displace(Packs& position, double step, const Packs& momentum) {
-    if (rank() > 0) {
-      stretch(momentum, scratch_);
-    }
-    const Packs& velocity = rank() == 0 ? momentum : scratch_;
-    for (std::size_t i = 0; i < scale_.size(); ++i) {
-      position[i] += step * scale_[i] * velocity[i];
-    }
-  }
+  // The two halves of a leapfrog step, before and after the gradient is found at the new position. The second
+  // gives the kinetic energy.
+  void kick_and_drift(Particle& particle, double step);
+  double kick(Particle& particle, const Packs& gradient, double step);
 
   void transfer(Archive& archive) { archive(scale_, basis_, excess_, dense_); }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "runtime/streams.h"
 
@@ -10,12 +11,8 @@ namespace {
 
 constexpr double divergent_error = 1000;
 
-// Packs of one length, without the checks and the call that assignment makes.
 void copy_packs(const Packs& from, Packs& to) {
-#pragma omp simd
-  for (std::size_t i = 0; i < from.size(); ++i) {
-    to[i] = from[i];
-  }
+  std::memcpy(to.data(), from.data(), from.size() * sizeof(Pack));
 }
 
 // Under a metric that has yet to be learnt, long trajectories cost much and teach little more.
@@ -58,36 +55,20 @@ bool Nuts::transition(Walker& walker, const Pace& pace) {
 
 // Starts the first end at the current point with a fresh momentum, and gives its energy.
 double Nuts::launch(Walker& walker) {
-  End& end = ends_[0];
+  Particle& end = ends_[0];
   copy_packs(position_, end.position);
-  metric_.whiten(gradient_, end.force);
+  end.momentum.back() = Pack{};  // A divergence may have left NaN in the padding.
   fill_standard_normal(walker.random, coordinates(end.momentum));
-  Pack squares{};
-  for (const Pack& momentum : end.momentum) {
-    squares += momentum * momentum;
-  }
-  return total(squares) / 2 - log_density_;
+  return metric_.kick(end, gradient_, 0) - log_density_;
 }
 
-Nuts::Leaf Nuts::leapfrog(End& end, double step, Walker& walker, double beta) {
-  const std::size_t packs = end.momentum.size();
-  Pack* momentum = end.momentum.data();
-  const Pack* force = end.force.data();
-  for (std::size_t i = 0; i < packs; ++i) {
-    momentum[i] += step / 2 * force[i];
-  }
-  metric_.displace(end.position, step, end.momentum);
+Nuts::Leaf Nuts::leapfrog(Particle& end, double step, Walker& walker, double beta) {
+  metric_.kick_and_drift(end, step);
   ++walker.counts.gradient;
   const LogDensity density =
       block_.gradient(coordinates(end.position), walker.values, {beta}, coordinates(leaf_gradient_));
   const double log_density = tempered(density, beta, end.position, walker);
-  metric_.whiten(leaf_gradient_, end.force);
-  Pack squares{};
-  for (std::size_t i = 0; i < packs; ++i) {
-    momentum[i] += step / 2 * force[i];
-    squares += momentum[i] * momentum[i];
-  }
-  return {log_density, total(squares) / 2 - log_density};
+  return {log_density, metric_.kick(end, leaf_gradient_, step) - log_density};
 }
 
 bool Nuts::sample_trajectory(Walker& walker, double beta, std::size_t depth_limit) {
@@ -132,7 +113,7 @@ bool Nuts::sample_trajectory(Walker& walker, double beta, std::size_t depth_limi
 
 // Makes 2^depth points, and leaves their momenta in segments_[1]. False if any part of them turns or
 // diverges. Segments are joined as the digits of a binary counter carry.
-bool Nuts::build_subtree(End& end, double step, std::size_t depth, Walker& walker, double beta) {
+bool Nuts::build_subtree(Particle& end, double step, std::size_t depth, Walker& walker, double beta) {
   subtree_weight_ = 0;
   std::size_t top = 0;
   for (std::size_t count = 1; count <= std::size_t{1} << depth; ++count) {
@@ -156,7 +137,7 @@ bool Nuts::build_subtree(End& end, double step, std::size_t depth, Walker& walke
 }
 
 // Makes a point the subtree's offer, with its share of the weight so far. False if the trajectory must end.
-bool Nuts::weigh(const End& end, Leaf leaf, Random& random) {
+bool Nuts::weigh(const Particle& end, Leaf leaf, Random& random) {
   latest_.leapfrogs += 1;
   const double error = leaf.energy - initial_energy_;
   if (!(error < divergent_error)) {

@@ -22,13 +22,6 @@ class Nuts final : public BlockKernel {
   [[nodiscard]] std::vector<double> inverse_metric() const override { return metric_.diagonal(); }
 
  private:
-  // An end of the trajectory.
-  struct End {
-    Packs position;
-    Packs momentum;
-    Packs force;
-  };
-
   struct Leaf {
     double log_density = 0;
     double energy = 0;
@@ -45,10 +38,10 @@ class Nuts final : public BlockKernel {
   bool transition(Walker& walker, const Pace& pace) override;
 
   double launch(Walker& walker);
-  Leaf leapfrog(End& end, double step, Walker& walker, double beta);
+  Leaf leapfrog(Particle& end, double step, Walker& walker, double beta);
   bool sample_trajectory(Walker& walker, double beta, std::size_t depth_limit);
-  bool build_subtree(End& end, double step, std::size_t depth, Walker& walker, double beta);
-  bool weigh(const End& end, Leaf leaf, Random& random);
+  bool build_subtree(Particle& end, double step, std::size_t depth, Walker& walker, double beta);
+  bool weigh(const Particle& end, Leaf leaf, Random& random);
 
   void begin_tuning(Walker& walker, const Pace& pace);
   void tune(Walker& walker, const Pace& pace);
@@ -62,7 +55,7 @@ class Nuts final : public BlockKernel {
   Transition latest_;
 
   // Of the trajectory in hand. Weights are exp(reference_energy_ - energy).
-  std::array<End, 2> ends_;
+  std::array<Particle, 2> ends_;
   std::vector<Segment> segments_;  // The trajectory so far, then the unfinished subtrees.
   Packs leaf_gradient_;
   Offer offer_;

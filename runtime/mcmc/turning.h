@@ -1,7 +1,8 @@
 // The generalised U-turn criterion (Betancourt 2017), in coordinates where the mass matrix is the identity.
 #pragma once
 
-#include <utility>
+#include <algorithm>
+#include <array>
 
 #include "runtime/pack.h"
 
@@ -17,42 +18,49 @@ struct Segment {
 
   // Adds a second point to one whose momentum is `first`. True if the two turn back.
   bool pair_turns(const Packs& momentum) {
-    Pack at_first{};
-    Pack at_last{};
-    for (std::size_t i = 0; i < sum.size(); ++i) {
-      const Pack both = first[i] + momentum[i];
-      at_first += both * first[i];
-      at_last += both * momentum[i];
-      last[i] = momentum[i];
-      sum[i] = both;
+    const std::size_t packs = sum.size();
+    const Pack* start = first.data();
+    const Pack* added = momentum.data();
+    Pack* end = last.data();
+    Pack* whole = sum.data();
+    Pack at_start{};
+    Pack at_end{};
+    for (std::size_t i = 0; i < packs; ++i) {
+      const Pack second = added[i];
+      const Pack both = start[i] + second;
+      at_start += both * start[i];
+      at_end += both * second;
+      end[i] = second;
+      whole[i] = both;
     }
-    return !(total(at_first) > 0 && total(at_last) > 0);
+    return !(total(at_start) > 0 && total(at_end) > 0);
   }
 
   // Takes in the segment that follows. True if the whole turns back, or either part does with the nearest
   // point of the other: without those two checks a trajectory can miss its turn and go round again.
   bool join_turns(Segment& next) {
-    Pack whole_start{};
-    Pack whole_end{};
-    Pack early_start{};
-    Pack early_end{};
-    Pack late_start{};
-    Pack late_end{};
-    for (std::size_t i = 0; i < sum.size(); ++i) {
-      const Pack whole = sum[i] + next.sum[i];
-      const Pack early = sum[i] + next.first[i];
-      const Pack late = last[i] + next.sum[i];
-      whole_start += whole * first[i];
-      whole_end += whole * next.last[i];
-      early_start += early * first[i];
-      early_end += early * next.first[i];
-      late_start += late * last[i];
-      late_end += late * next.last[i];
-      sum[i] = whole;
+    const std::size_t packs = sum.size();
+    const Pack* early_first = first.data();
+    const Pack* early_last = last.data();
+    const Pack* late_first = next.first.data();
+    const Pack* late_last = next.last.data();
+    const Pack* late_sum = next.sum.data();
+    Pack* early_sum = sum.data();
+    std::array<Pack, 6> headway{};
+    for (std::size_t i = 0; i < packs; ++i) {
+      const Pack whole = early_sum[i] + late_sum[i];
+      const Pack early = early_sum[i] + late_first[i];
+      const Pack late = early_last[i] + late_sum[i];
+      headway[0] += whole * early_first[i];
+      headway[1] += whole * late_last[i];
+      headway[2] += early * early_first[i];
+      headway[3] += early * late_first[i];
+      headway[4] += late * early_last[i];
+      headway[5] += late * late_last[i];
+      early_sum[i] = whole;
     }
     last.swap(next.last);
-    return !(total(whole_start) > 0 && total(whole_end) > 0 && total(early_start) > 0 &&
-             total(early_end) > 0 && total(late_start) > 0 && total(late_end) > 0);
+    return !std::ranges::all_of(headway, [](Pack along) { return total(along) > 0; });
   }
 };
 
