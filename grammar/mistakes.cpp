@@ -68,6 +68,9 @@ std::string_view advice_in_context(std::string_view token, std::string_view expe
   if (expected == "a name" && std::ranges::find(reserved_words, token) != reserved_words.end()) {
     return "this word is reserved; choose another name";
   }
+  if (token == "{" && (expected == "a name" || expected.starts_with("'~'"))) {
+    return "a model has no sections: each line is a statement such as 'data y: real[N]' or 'param mu ~ normal(0, 1)'";
+  }
   if (expected.starts_with("'~' and a distribution")) {
     if (token == "=") {
       return "a derived value is written 'let name = ...'";

@@ -329,18 +329,6 @@ std::optional<Arity> builtin_arity(const std::string& name) {
   return {};
 }
 
-std::vector<std::string> builtin_names() {
-  std::vector<std::string> names = {"log2", "log10",   "sin",       "cos",      "tan",       "asin", "acos",
-                                    "atan", "atan2",   "sinh",      "cosh",     "tanh",      "erf",  "erfc",
-                                    "phi",  "inv_phi", "log_gamma", "log_beta", "log_choose"};
-  for (const auto& [name, builtin] : builtins()) {
-    if (!name.starts_with('_')) {
-      names.emplace_back(name);
-    }
-  }
-  return names;
-}
-
 Value lower_builtin(const Scope& scope, const Expression& call) {
   const Call arguments{scope, call};
   if (const auto found = builtins().find(call.text); found != builtins().end()) {

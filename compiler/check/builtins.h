@@ -15,7 +15,6 @@ struct Arity {
 
 // Nothing, if there is no such function.
 std::optional<Arity> builtin_arity(const std::string& name);
-std::vector<std::string> builtin_names();
 
 Value lower_builtin(const Scope& scope, const Expression& call);
 

@@ -9,7 +9,12 @@
 namespace reckon {
 
 ir::Model check(const std::shared_ptr<const Source>& source, const DataSource& data) {
+  return check(source, data, Reading::fit).model;
+}
+
+GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSource& data, Reading reading) {
   checker::Context context(source);
+  context.reading = reading;
   context.model.warnings = checker::resolve_names(context.definitions);
   checker::Scope scope(context);
   std::vector<std::shared_ptr<checker::Incomplete>> incomplete;
@@ -24,7 +29,7 @@ ir::Model check(const std::shared_ptr<const Source>& source, const DataSource& d
   for (const auto& input : incomplete) {
     input->finish();
   }
-  return std::move(context.model);
+  return {std::move(context.model), std::move(context.replicates), std::move(context.drawn_inputs)};
 }
 
 std::vector<Diagnostic> check_names(const std::shared_ptr<const Source>& source) {

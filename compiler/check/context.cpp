@@ -139,7 +139,8 @@ Mention Context::mention(Expr expr, std::string_view text, const Exprs& subscrip
   if (const auto input = origins.find(result.name); input != origins.end()) {
     result.origin = input->second;
   }
-  if (!subscripts.empty() && result.name.find_first_of(" +-*/^@") != std::string::npos) {
+  if (!subscripts.empty() && !(text.starts_with('[') && text.ends_with(']')) &&
+      result.name.find_first_of(" +-*/^@") != std::string::npos) {
     result.name = "(" + result.name + ")";
   }
   for (const Expr index : expr->indices) {
@@ -206,8 +207,8 @@ void Context::finish_statement() {
 }
 
 Context::Mark Context::mark() const {
-  return {model.families.size(), model.terms.size(), model.parameters.size(), model.outputs.size(),
-          routines.size()};
+  return {model.families.size(), model.terms.size(), model.parameters.size(),
+          model.outputs.size(),  routines.size(),    replicates.size()};
 }
 
 void Context::rewind(const Mark& mark) {
@@ -216,6 +217,7 @@ void Context::rewind(const Mark& mark) {
   model.parameters.resize(mark.parameters);
   model.outputs.resize(mark.outputs);
   routines.resize(mark.routines);
+  replicates.resize(mark.replicates);
 }
 
 }  // namespace reckon::checker

@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include "compiler/check/definitions.h"
+#include "compiler/check/generative.h"
 #include "compiler/check/message.h"
 #include "compiler/ir/model.h"
 
@@ -36,6 +37,10 @@ class Context {
   Definitions definitions;
   ir::Model model;
   ir::Graph& graph = *model.graph;
+
+  Reading reading = Reading::fit;
+  std::vector<Replicate> replicates;
+  std::vector<DrawnInput> drawn_inputs;
 
   Exprs open;    // The indices of the enclosing loops, definitions and comprehensions, outermost first.
   Exprs guards;  // The conditions of the enclosing branches.
@@ -86,7 +91,7 @@ class Context {
 
   // Lowering starts again from a mark when it has learned what it needed; see block.h.
   struct Mark {
-    std::size_t families, terms, parameters, outputs, routines;
+    std::size_t families, terms, parameters, outputs, routines, replicates;
   };
   [[nodiscard]] Mark mark() const;
   void rewind(const Mark& mark);

@@ -93,7 +93,7 @@ class DomainChecks {
     const std::string_view text = subject_.text();
     const bool is_number =
         expr.is(Op::constant) && text.find_first_not_of("0123456789.e+-") == std::string_view::npos;
-    return is_number ? Mention{"it"} : context_.mention(expr, text, joined(subject_.subscripts, axes));
+    return is_number ? Mention{"this"} : context_.mention(expr, text, joined(subject_.subscripts, axes));
   }
 
   void demand(const Exprs& axes, Expr condition, const Phrase& need,

@@ -7,19 +7,14 @@
 
 #include "compiler/check/expression.h"
 #include "compiler/check/labels.h"
+#include "compiler/check/limits.h"
 #include "compiler/check/missing.h"
+#include "compiler/check/observed.h"
 #include "compiler/ir/known.h"
 #include "grammar/wording.h"
 
 namespace reckon::checker {
 namespace {
-
-bool is_observed(const std::string& name, const std::vector<Statement>& statements) {
-  return std::ranges::any_of(statements, [&](const Statement& statement) {
-    return (statement.kind == Statement::Kind::observation && statement.name.text == name) ||
-           is_observed(name, statement.body);
-  });
-}
 
 bool is_missing(double number) {
   return std::isnan(number);
@@ -34,18 +29,25 @@ class DataBuilder {
         name_(statement.name.text),
         data_(data),
         program_(context_.definitions.program().statements),
+        is_drawn_(context_.reading == Reading::simulate && lies_behind_observation(name_, program_)),
         input_(find(statement)) {}
 
   void add() {
     const Exprs axes = fit_shape();
+    Labels its_labels;
     if (statement_.type == "label") {
-      input_.numbers = number_labels(input_.texts, *labels());
+      its_labels = labels();
+      input_.numbers = number_labels(input_.texts, *its_labels);
     } else if (statement_.type == "int") {
       require_whole_numbers();
     }
+    const Type type = statement_.type == "real" ? Type::real : Type::integer;
+    if (is_drawn_) {
+      add_as_unknown(type, axes, its_labels ? *its_labels : std::vector<std::string>());
+      return;
+    }
     const auto origin = std::make_shared<const Origin>(Origin{input_.shape, input_.origin});
     const ir::Array* absent = fill_gaps();
-    const Type type = statement_.type == "real" ? Type::real : Type::integer;
     const ir::Array* array = context_.graph.known_array(name_, type, input_.shape, std::move(input_.numbers));
     context_.named.emplace(array, origin);
     context_.origins.emplace(name_, origin);
@@ -58,6 +60,54 @@ class DataBuilder {
   }
 
  private:
+  void add_as_unknown(Type type, const Exprs& axes, std::vector<std::string> its_labels) {
+    const ir::Array* array = context_.array(name_, type, axes);
+    context_.named.emplace(array, nullptr);
+    context_.drawn_inputs.push_back({statement_.column.value_or(statement_.name).text, statement_.span, array,
+                                     std::move(input_.numbers), std::move(its_labels)});
+    scope_.define(name_, {.value = {axes, context_.graph.load(array, axes)}, .array = array});
+  }
+
+  // The scalar that the data has under the very name of a size.
+  [[nodiscard]] std::optional<Input> stated_size(const std::string& size) const {
+    const std::vector<std::string> offered = data_.names();
+    std::optional<Input> stated =
+        std::ranges::count(offered, size) > 0 ? data_.find(size, InputKind::labels) : std::nullopt;
+    if (!stated || !stated->shape.empty() || stated->texts.size() != 1) {
+      return {};
+    }
+    stated->numbers = {std::strtod(stated->texts[0].c_str(), nullptr)};
+    return stated;
+  }
+
+  [[nodiscard]] bool is_new_size(const Expression& size) const {
+    return size.kind == Expression::Kind::name && scope_.find(size.text) == nullptr;
+  }
+
+  // For an input that a simulation will draw: all cells missing. A default gives way to the sizes asked for.
+  [[nodiscard]] std::optional<Input> blank(const Statement& declared) const {
+    Exprs axes;
+    for (const Expression& size : declared.brackets) {
+      const std::optional<Input> stated = is_new_size(size) ? stated_size(size.text) : std::nullopt;
+      if (is_new_size(size) && !stated && declared.value) {
+        return {};
+      }
+      if (is_new_size(size) &&
+          !(stated && stated->numbers[0] >= 0 && stated->numbers[0] <= max_array_elements)) {
+        throw Error(size.span, fmt::format("nothing gives the size {}", size.text),
+                    {fmt::format("say how much to draw, as in --set {}=100", size.text)});
+      }
+      axes.push_back(stated ? context_.graph.index(static_cast<std::int64_t>(stated->numbers[0]))
+                            : lower_dimension(scope_, size));
+    }
+    context_.enter(declared.name.span);
+    const ir::Array* sized = context_.array(name_, Type::real, axes);
+    if (declared.value && literal_input(scope_, *declared.value, "").shape == sized->shape) {
+      return {};
+    }
+    return Input{sized->shape, std::vector<double>(sized->size(), ir::not_a_number)};
+  }
+
   [[nodiscard]] Input find(const Statement& declared) const {
     const syntax::Name& key = declared.column.value_or(declared.name);
     const bool labelled = declared.type == "label";
@@ -69,6 +119,9 @@ class DataBuilder {
       throw error.diagnostic().span.source
           ? error
           : Error(key.span, error.diagnostic().message, error.diagnostic().notes);
+    }
+    if (!input && is_drawn_ && !labelled) {
+      input = blank(declared);
     }
     if (!input && !declared.value) {
       refuse_absent(key);
@@ -150,7 +203,7 @@ class DataBuilder {
     for (std::size_t axis = 0; axis < input_.shape.size(); ++axis) {
       const Expression& size = statement_.brackets[axis];
       std::int64_t& extent = input_.shape[axis];
-      if (size.kind == Expression::Kind::name && scope_.find(size.text) == nullptr) {
+      if (is_new_size(size)) {
         define_size({size.text, size.span}, extent, nullptr);
       }
       const Expr declared = axes.emplace_back(lower_dimension(scope_, size))[1];
@@ -183,16 +236,12 @@ class DataBuilder {
   }
 
   void define_size(const syntax::Name& size, std::int64_t extent, Labels its_labels) {
-    const std::vector<std::string> offered = data_.names();
-    if (std::ranges::find(offered, size.text) != offered.end()) {
-      const std::optional<Input> stated = data_.find(size.text, InputKind::labels);
-      if (stated && stated->shape.empty() && stated->texts.size() == 1 &&
-          std::strtod(stated->texts[0].c_str(), nullptr) != static_cast<double>(extent)) {
-        throw Error(size.span,
-                    fmt::format("{} makes {} {}, but the data says that {} is {}", name_, size.text, extent,
-                                size.text, stated->texts[0]),
-                    {provenance(), fmt::format("{} comes from {}", size.text, stated->origin(0))});
-      }
+    if (const auto stated = stated_size(size.text);
+        stated && stated->numbers[0] != static_cast<double>(extent)) {
+      throw Error(size.span,
+                  fmt::format("{} makes {} {}, but the data says that {} is {}", name_, size.text, extent,
+                              size.text, stated->texts[0]),
+                  {provenance(), fmt::format("{} comes from {}", size.text, stated->origin(0))});
     }
     scope_.define(size.text, {.value = context_.graph.integer(extent), .labels = std::move(its_labels)});
   }
@@ -265,6 +314,7 @@ class DataBuilder {
   const std::string& name_;
   const DataSource& data_;
   const std::vector<Statement>& program_;
+  bool is_drawn_;
   Input input_;
 };
 

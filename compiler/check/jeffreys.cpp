@@ -3,7 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
+
+#include "compiler/check/observed.h"
 
 namespace reckon::checker {
 namespace {
@@ -112,12 +113,6 @@ class Readers {
         found.push_back(&statement);  // A recurrence, or a name that hides another: too tangled to follow.
       }
     }
-  }
-
-  static bool mentions(const Expression& expression, const std::string& name) {
-    return (expression.kind == Expression::Kind::name && expression.text == name) ||
-           std::ranges::any_of(expression.operands,
-                               [&](const Expression& operand) { return mentions(operand, name); });
   }
 
   std::string name_;

@@ -95,7 +95,8 @@ Exprs Law::free_extents() const {
 }
 
 void Law::lacks(std::string_view part) const {
-  throw MissingPart(span, fmt::format("{} has no {}, which is needed", name, part));
+  throw MissingPart(span, fmt::format("this needs the {} of {}, which {}", part, name,
+                                      proper ? "has none" : "is improper and has none"));
 }
 
 void Law::take_leading(const Exprs& extents) {
@@ -153,14 +154,6 @@ Argument lower_argument(const Scope& scope, const Expression& expression, std::s
 
 bool is_combinator(const std::string& name) {
   return combinators().contains(name);
-}
-
-std::vector<std::string> combinator_names() {
-  std::vector<std::string> names;
-  for (const auto& entry : combinators()) {
-    names.emplace_back(entry.first);
-  }
-  return names;
 }
 
 Draws open_draws(Law& law, const Exprs& named, const Exprs& axes, const syntax::Name& subject) {

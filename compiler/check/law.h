@@ -95,7 +95,7 @@ Argument lower_argument(const Scope& scope, const Expression& expression, std::s
 
 // Those that combine others. Each has a file.
 bool is_combinator(const std::string& name);
-std::vector<std::string> combinator_names();
+
 const std::vector<Slot>& bounding_slots();  // Of `truncated` and `censored`.
 LawPointer lower_defined(const Scope& scope, const Expression& call, const syntax::Distribution& definition);
 LawPointer lower_truncated(const Scope& scope, const Expression& call);

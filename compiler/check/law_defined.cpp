@@ -70,8 +70,10 @@ class DefinedLaw : public Law {
     }
     for (std::size_t k = 0; k < inputs_.size(); ++k) {
       const syntax::Spelling& spelling = *inputs_[k].spelling;
-      append(valid_arguments, check_domain(context, lower_domain(scope_, spelling.domain), subjects[k], name,
-                                           spelling.name.text));
+      const std::string& own = spelling.name.text;
+      const std::string called = own == "lower" || own == "upper" ? own + " bound" : own;
+      append(valid_arguments,
+             check_domain(context, lower_domain(scope_, spelling.domain), subjects[k], name, called));
     }
     support = lower_domain(scope_, definition_.support);
     support.extents = declared_extents(definition_.support);
@@ -197,7 +199,7 @@ class DefinedLaw : public Law {
     }
     if (function == nullptr) {
       throw MissingPart(
-          span, fmt::format("{} has no {}, which is needed", name, part),
+          span, fmt::format("this needs the {} of {}, which has none", part, name),
           {fmt::format("add '{}({}) = ...' to its definition in line {}; quantile gives draws, and log_cdf "
                        "and log_ccdf give truncation and censoring",
                        part, part == "quantile" ? "u" : "x", definition_.name.span.line())});

@@ -66,6 +66,11 @@ Value Incomplete::read(const Span& place) const {
   return {axes, element};
 }
 
+Value Incomplete::with_gaps() const {
+  const Expr gap = context_.graph.load(absent_, filled_.axes);
+  return {filled_.axes, select(gap, context_.graph.real(ir::not_a_number), filled_.element)};
+}
+
 Value Incomplete::places() const {
   Expr place = context_.graph.integer(0);
   for (const Expr axis : filled_.axes) {
@@ -79,7 +84,7 @@ bool Incomplete::find_gaps(const Statement& statement, const Law& law, const Val
     return false;
   }
   const Exprs& indices = context_.open;
-  if (!std::ranges::all_of(joined(indices, cells.axes), &Expr::known)) {
+  if (!std::ranges::all_of(joined(indices, joined(cells.axes, {cells.element})), &Expr::known)) {
     throw Error(
         statement.name.span,
         fmt::format(

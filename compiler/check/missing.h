@@ -14,6 +14,8 @@ struct Incomplete {
 
   // The data, with unknowns in the cells that have been observed so far. Reading another gap is a mistake.
   [[nodiscard]] Value read(const Span& place) const;
+  // The data, with NaN in its missing cells.
+  [[nodiscard]] Value with_gaps() const;
   // The row-major place of each cell, from 0.
   [[nodiscard]] Value places() const;
 

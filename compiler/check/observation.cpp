@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "compiler/check/arrays.h"
 #include "compiler/check/expression.h"
 #include "compiler/check/missing.h"
@@ -10,11 +12,11 @@
 namespace reckon::checker {
 namespace {
 
-void require_data(const Block& block, Context& context, const Value& target, const Statement& statement) {
-  if (!target.element.known()) {
+void require_data(const Block& block, Context& context, const Value& array, const Statement& statement) {
+  if (!array.element.known()) {
     context.bind_known();
   }
-  if (!target.element.known() && block.settled_so_far()) {
+  if (!array.element.known() && block.settled_so_far()) {
     throw Error(
         statement.name.span,
         fmt::format("{} depends on parameters, so it cannot be observed", statement.name.text),
@@ -31,6 +33,27 @@ Span target_span(const Statement& statement) {
     span.end = span.source->text.find(']', statement.brackets.back().span.end) + 1;
   }
   return span;
+}
+
+void add_replicate(Law& law, const Statement& statement, const Value& observed) {
+  Context& context = law.context;
+  const Exprs within = context.copies(observed.axes);
+  Replicate replicate{statement.name.text, statement.span, joined(context.open, within), observed(within)};
+  if (!std::ranges::all_of(replicate.indices, &Expr::known)) {
+    replicate.obstacle = {statement.span,
+                          "this cannot be drawn, as parameters decide which elements it observes"};
+  } else {
+    try {
+      const Expr drawn = enforce(law.valid_arguments, law.draw()(within), ir::not_a_number);
+      replicate.drawn = context.array(statement.name.text + ".drawn",
+                                      law.support.integer ? Type::integer : Type::real, replicate.indices);
+      context.add({replicate.drawn, replicate.indices, drawn});
+    } catch (const MissingPart& missing) {
+      replicate.obstacle = missing.diagnostic();
+      replicate.obstacle->message.insert(0, statement.name.text + " cannot be drawn: ");
+    }
+  }
+  context.replicates.push_back(std::move(replicate));
 }
 
 }  // namespace
@@ -51,11 +74,17 @@ void lower_observation(Block& block, const Scope& scope, const Statement& statem
   };
   const Value array = binding.read && !binding.incomplete ? binding.read(statement.name.span) : binding.value;
   const Value target = part_of(array);
-  require_data(block, context, target, statement);
+  if (context.reading != Reading::simulate) {
+    require_data(block, context, array, statement);
+  }
 
   const LawPointer law = lower_law(inner, *statement.value);
   const Span span = target_span(statement);
   const Draws draws = open_draws(*law, named, context.copies(target.axes), {statement.name.text, span});
+  if (context.reading != Reading::fit) {
+    const Value observed = binding.incomplete ? part_of(binding.incomplete->with_gaps()) : target;
+    add_replicate(*law, statement, observed.at(draws.counting));
+  }
   const auto term_for = [&](const Value& all) {
     const Subject x{all.at(draws.counting), span, draws.counting, statement.name.text};
     Checks checks = law->valid_arguments;

@@ -127,7 +127,7 @@ class ParameterBuilder {
     } catch (const MissingPart& missing) {
       context_.rewind(before);
       Diagnostic why = missing.diagnostic();
-      why.message += fmt::format(" to draw {} from its prior", parameter_.name);
+      why.message = fmt::format("{} cannot be drawn from its prior: {}", parameter_.name, why.message);
       return why;
     }
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/check/builtins.h"
+#include "compiler/check/check.h"
 #include "compiler/check/context.h"
 #include "compiler/check/law.h"
 #include "grammar/wording.h"
@@ -171,7 +172,11 @@ void Resolver::refuse_unknown_call(const Expression& expression, bool of_law) co
   }
   std::vector<std::string> known =
       definitions.names(of_law ? Statement::Kind::distribution : Statement::Kind::function);
-  std::ranges::copy(of_law ? combinator_names() : builtin_names(), std::back_inserter(known));
+  for (const BuiltinHelp& builtin : builtin_help()) {
+    if (const std::string own(builtin.name); builtin_arity(own).has_value() != of_law) {
+      known.push_back(own);
+    }
+  }
   std::vector<std::string> notes = suggestion(name.text, known);
   if (const auto foreign = foreign_names().find(name.text); foreign != foreign_names().end()) {
     notes = {fmt::format("write it as {}", foreign->second)};

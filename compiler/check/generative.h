@@ -1,0 +1,42 @@
+// A model read forwards: its observations as random draws, in place of densities.
+#pragma once
+
+#include "compiler/check/data.h"
+#include "compiler/ir/model.h"
+
+namespace reckon {
+
+enum class Reading {
+  fit,
+  replicate,  // Each observation is drawn given the real data, beside them.
+  simulate,   // What is observed is unknown, and the draws take its place.
+};
+
+// An observation statement.
+struct Replicate {
+  std::string name;
+  Span span;
+  ir::Exprs indices;
+  ir::Expr observed;                 // At the indices; NaN where it is missing.
+  const ir::Array* drawn = nullptr;  // Over the indices; none if `obstacle` says why.
+  std::optional<Diagnostic> obstacle;
+};
+
+// An input that a simulation draws.
+struct DrawnInput {
+  std::string key;  // Its name in a data file.
+  Span span;
+  const ir::Array* array = nullptr;
+  std::vector<double> given;  // For the cells that no statement draws; NaN where the data has none.
+  std::vector<std::string> labels;
+};
+
+struct GenerativeModel {
+  ir::Model model;
+  std::vector<Replicate> replicates;
+  std::vector<DrawnInput> inputs;  // No family defines them yet.
+};
+
+GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSource& data, Reading reading);
+
+}  // namespace reckon

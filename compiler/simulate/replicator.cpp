@@ -1,0 +1,91 @@
+#include <cmath>
+
+#include "compiler/check/generative.h"
+#include "compiler/ir/known.h"
+#include "compiler/ir/schedule.h"
+#include "compiler/simulate/simulate.h"
+
+namespace reckon {
+
+struct Replicator::State {
+  GenerativeModel generative;
+  ir::Statements statements;
+  NamedValues observed;
+  std::map<std::string, Diagnostic> refused;
+  std::vector<std::vector<std::int64_t>> kept;  // For each replicate, the places that have an observed value.
+
+  void keep_observed(const Replicate& replicate, std::vector<std::int64_t>& places) {
+    const std::vector<std::int64_t> shape = ir::shape_of(replicate.indices);
+    const ir::Exprs subscripts = ir::subscripts_of(replicate.indices);
+    std::vector<double>& values = observed[replicate.name];
+    ir::Interpreter interpreter;
+    interpreter.for_each(replicate.indices, [&] {
+      std::int64_t place = 0;
+      for (std::size_t axis = 0; axis < shape.size(); ++axis) {
+        place = place * shape[axis] + static_cast<std::int64_t>(interpreter.value(subscripts[axis])) - 1;
+      }
+      if (const double value = interpreter.value(replicate.observed); !std::isnan(value)) {
+        values.push_back(value);
+        places.push_back(place);
+      }
+    });
+  }
+};
+
+Replicator::Replicator(const std::shared_ptr<const Source>& source, const DataSource& data) {
+  const auto state = std::make_shared<State>(State{check(source, data, Reading::replicate)});
+  const std::vector<Replicate>& replicates = state->generative.replicates;
+  for (const Replicate& replicate : replicates) {
+    if (replicate.obstacle) {
+      state->refused.emplace(replicate.name, *replicate.obstacle);
+    }
+  }
+  ir::Arrays drawn;
+  for (const Replicate& replicate : replicates) {
+    state->kept.emplace_back();
+    if (!state->refused.contains(replicate.name)) {
+      state->keep_observed(replicate, state->kept.back());
+      drawn.push_back(replicate.drawn);
+    }
+  }
+  std::vector<ir::Family> families = state->generative.model.families;
+  std::erase_if(families, [](const ir::Family& family) { return family.purpose != ir::Purpose::always; });
+  state->statements = ir::schedule(ir::families_needed_by(families, drawn));
+  state_ = state;
+}
+
+const NamedValues& Replicator::observed() const {
+  return state_->observed;
+}
+
+const std::map<std::string, Diagnostic>& Replicator::refused() const {
+  return state_->refused;
+}
+
+NamedValues Replicator::draw(In values, Random& random) const {
+  std::vector<double> parameters(values.begin(), values.end());
+  ir::Interpreter interpreter(nullptr, &random);
+  std::int64_t offset = 0;
+  for (const ir::Parameter& parameter : state_->generative.model.parameters) {
+    interpreter.place(parameter.array, parameters.data() + offset);
+    offset += parameter.array->size();
+  }
+  interpreter.run(state_->statements);
+
+  NamedValues result;
+  for (std::size_t k = 0; k < state_->kept.size(); ++k) {
+    const Replicate& replicate = state_->generative.replicates[k];
+    if (state_->refused.contains(replicate.name)) {
+      continue;
+    }
+    const ir::Array* array = replicate.drawn;
+    const std::vector<double> drawn = array->known ? array->values : interpreter.take(array);
+    std::vector<double>& row = result[replicate.name];
+    for (const std::int64_t place : state_->kept[k]) {
+      row.push_back(drawn[place]);
+    }
+  }
+  return result;
+}
+
+}  // namespace reckon

@@ -1,0 +1,38 @@
+"""The models and commands in the pages on the language, and the examples, run as they are written."""
+
+import re
+import shlex
+
+import pytest
+from conftest import ROOT
+
+FENCE = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+EXAMPLES = sorted((ROOT / "examples").glob("*.model"))
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "language.md", "from-stan-or-bugs.md"])
+def test_page(reckon, page):
+    runs = 0
+    for language, name, text in FENCE.findall((ROOT / "docs" / page).read_text(encoding="utf-8")):
+        if name:
+            reckon.write(name, text)
+        elif language == "reckon":
+            done = reckon("run", reckon.write("block.model", text), "--seed", 1, "--draws", 100, "--chains", 2)
+            assert "block.model" not in done.stderr
+            runs += 1
+        elif language == "sh":
+            for line in text.splitlines():
+                reckon(*shlex.split(line, comments=True)[1:])
+                runs += 1
+    assert runs >= 2
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_example(reckon, example):
+    commands = re.findall(r"^#   reckon (.*)$", example.read_text(encoding="utf-8"), re.MULTILINE)
+    assert commands
+    assert f"({example.name})" in (ROOT / "examples" / "README.md").read_text(encoding="utf-8")
+    for command in commands:
+        words = [ROOT / word if word.startswith("examples/") else word for word in shlex.split(command)]
+        result = reckon.json(*words, "--seed", 1)
+        assert result["warnings"] == []
