@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "compiler/check/parameter.h"
 #include "compiler/ir/known.h"
@@ -183,8 +184,10 @@ void Incomplete::observe(const Statement& statement, Law& law, ir::Term term) {
   }
   // Part of a draw has no distribution of its own; the term of the whole draw accounts for it.
   const LawPointer flat = lower_library_law(context_, "flat", {}, statement.span);
+  const Exprs outer = std::exchange(context_.open, {});
   open_draws(*flat, {}, {row}, statement.name);
   add_parameter(*flat, unknown);
+  context_.open = outer;
 }
 
 void Incomplete::give_up_draws(const Gaps& gaps) {

@@ -58,6 +58,9 @@ void ReverseSweep::seed(Expr value, Expr weight) {
 }
 
 bool ReverseSweep::is_active(Expr expr) const {
+  if (expr.is(Op::load)) {  // Its subscripts may read parameters, but pass on no slope.
+    return expr->type == Type::real && adjoints_.contains(expr->array);
+  }
   return expr->type == Type::real &&
          std::ranges::any_of(expr->arrays, [&](const Array* array) { return adjoints_.contains(array); });
 }
