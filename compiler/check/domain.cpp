@@ -13,6 +13,13 @@ namespace {
 // Of a sum that should be 1: weights that were saved with seven digits pass.
 constexpr double rounding_allowance = 1e-6;
 
+// Whether quoting the text beside its value would say the same thing twice.
+bool is_numeral(std::string_view text) {
+  const std::string_view digits = text.substr(text.starts_with('-') ? 1 : 0);
+  return digits.empty() || digits == "inf" ||
+         (digits.front() != 'e' && digits.find_first_not_of("0123456789.e") == std::string_view::npos);
+}
+
 class DomainChecks {
  public:
   DomainChecks(Context& context, const Subject& subject, const std::string& owner,
@@ -91,9 +98,8 @@ class DomainChecks {
 
   [[nodiscard]] Mention mention(Expr expr, const Exprs& axes) const {
     const std::string_view text = subject_.text();
-    const bool is_number =
-        expr.is(Op::constant) && text.find_first_not_of("0123456789.e+-") == std::string_view::npos;
-    return is_number ? Mention{"this"} : context_.mention(expr, text, joined(subject_.subscripts, axes));
+    return is_numeral(text) ? Mention{"this"}
+                            : context_.mention(expr, text, joined(subject_.subscripts, axes));
   }
 
   void demand(const Exprs& axes, Expr condition, const Phrase& need,
@@ -115,9 +121,7 @@ class DomainChecks {
 
   void describe_limit(Message& message, const Limit& limit) const {
     const Mention bound = context_.mention(limit.value, limit.name);
-    const bool plain =
-        limit.value.is(Op::constant) && bound.name.find_first_not_of("0123456789.-pinf") == std::string::npos;
-    if (bound.name.empty() || (plain && bound.name != "n")) {
+    if (is_numeral(bound.name)) {
       message << limit.value;
     } else {
       message << bound << ", which is " << limit.value;

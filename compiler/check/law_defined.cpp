@@ -72,10 +72,9 @@ class DefinedLaw : public Law {
       const syntax::Spelling& spelling = *inputs_[k].spelling;
       const std::string& own = spelling.name.text;
       const std::string called = own == "lower" || own == "upper" ? own + " bound" : own;
-      append(valid_arguments,
-             check_domain(context, lower_domain(scope_, spelling.domain), subjects[k], name, called));
+      append(valid_arguments, check_domain(context, domain_of(spelling.domain), subjects[k], name, called));
     }
-    support = lower_domain(scope_, definition_.support);
+    support = domain_of(definition_.support);
     support.extents = declared_extents(definition_.support);
     if (!same_extents(support.extents, place.extents)) {
       throw Error(span,
@@ -115,6 +114,18 @@ class DefinedLaw : public Law {
 
   Expr log_tail_inside(Tail tail, Expr x) override {
     return apply_part(tail == Tail::lower ? "log_cdf" : "log_ccdf", {x}, {}).element;
+  }
+
+  // A bound that is an argument goes by the user's spelling of it.
+  [[nodiscard]] Domain domain_of(const syntax::Domain& written) const {
+    Domain domain = lower_domain(scope_, written);
+    for (Limit* limit : {&domain.lower, &domain.upper}) {
+      const auto is_it = [&](const Input& input) { return input.argument.name == limit->name; };
+      if (const auto input = std::ranges::find_if(inputs_, is_it); input != inputs_.end()) {
+        limit->name = input->passed ? input->argument.span.text() : "";
+      }
+    }
+    return domain;
   }
 
   // A size such as the K of p[K] is that of the first array to have it.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "compiler/ir/absence.h"
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/observations.h"
 
@@ -41,18 +42,31 @@ Recipe prior_recipe(const Context& context, ir::Purpose purpose, std::string nam
   return recipe;
 }
 
+// Completes a draw, in buffer 1: the outputs, and NaN for the absent elements of parameters.
 Recipe outputs_recipe(const Context& context) {
   ir::Graph& graph = context.graph();
   ir::Computation computation = context.computation();
+  Recipe recipe{.name = "outputs"};
+  std::int64_t offset = 0;
   // Through copies, since an output may be known, or be the very array of a parameter.
-  for (const ir::Reported& output : context.model().outputs) {
-    const ir::Exprs at = graph.indices(output.array->shape);
-    computation.results.push_back(graph.array(output.name, output.array->type, output.array->shape));
-    computation.families.push_back({computation.results.back(), at, graph.load(output.array, at)});
+  const auto save = [&](const ir::Reported& reported, bool is_needed) {
+    if (is_needed) {
+      const ir::Exprs at = graph.indices(reported.array->shape);
+      const ir::Expr element = ir::saved_element(graph, reported, at);
+      computation.results.push_back(graph.array(reported.name, element->type, reported.array->shape));
+      computation.families.push_back({computation.results.back(), at, element});
+      recipe.arguments.push_back({computation.results.back(), 1, offset});
+    }
+    offset += reported.array->size();
+  };
+  for (const ir::Parameter& parameter : context.model().parameters) {
+    save(parameter, ir::has_variable_size(parameter));
   }
-  Recipe recipe{.name = "outputs", .phases = {{computation}}};
+  for (const ir::Reported& output : context.model().outputs) {
+    save(output, true);
+  }
+  recipe.phases = {{computation}};
   recipe.place(0, context.parameter_arrays());
-  recipe.place(1, computation.results);
   return recipe;
 }
 
@@ -121,11 +135,12 @@ Model make_model(const SharedContext& context) {
   add_prior_kernels(context, model);
 
   const LazyKernel outputs(context, [&shared] { return outputs_recipe(shared); });
-  model.record = [outputs, count = model.value_count, size = model.draw_size](In values, Random& random,
-                                                                              Out draw) {
+  const bool more_than_values = model.draw_size > model.value_count ||
+                                std::ranges::any_of(shared.model().parameters, ir::has_variable_size);
+  model.record = [outputs, more_than_values, count = model.value_count](In values, Random& random, Out draw) {
     std::copy_n(values.data(), count, draw.data());
-    if (size > count) {
-      outputs({values.data(), draw.data() + count}, &random);
+    if (more_than_values) {
+      outputs({values.data(), draw.data()}, &random);
     }
   };
   add_observations(context, model);

@@ -31,7 +31,7 @@ Feedback::Feedback(ir::Graph& graph, const std::vector<ir::Family>& families, Sp
           both(exists, ir::substitute(both(less_equal(index[0], own), less_equal(own, index[1])), outer, at));
       at.push_back(own);
     }
-    members_.push_back({family.array, graph.array("done", ir::Type::integer, family.array->shape), subscripts,
+    members_.push_back({family.array, graph.array("done", ir::Type::boolean, family.array->shape), subscripts,
                         graph.requirement({}),
                         select(exists, ir::substitute(family.value, family.indices, at), graph.real(0))});
   }
