@@ -55,7 +55,9 @@ TARGETS = [
     Target("sine_excess", "(sin(r) / r - 1) / z, in z = r^2", sine_excess, 0, 2.6, 7),
     Target("log_gamma", "log_gamma(1 + u) / (u (u - 1))", log_gamma_without_roots, 0, 9, 9, 9),
     Target("digamma", "x digamma(x) / (x - its positive root)", digamma_without_root, 0, 10, 9, 9),
-    Target("inv_phi_centre", "inv_phi(u) / (u - 1/2), in v = -log(4 u (1 - u))", centre_stretch, 0, 2.7, 7, 6),
+    Target(
+        "inv_phi_centre", "inv_phi(u) / (u - 1/2), in v = -log(4 u (1 - u))", centre_stretch, 0, 2.7, 7, 6
+    ),
     Target("inv_phi_tail", "-inv_phi(u), in sqrt(-log(u)) - 2", tail_quantile, 0, 25.3, 10, 9),
 ]
 
@@ -90,7 +92,9 @@ def print_array(name: str, coefficients: list[Real]) -> None:
 
 
 def main() -> None:
-    print("// Written by scripts/fit_approximations.py, then formatted. Coefficients start at the constant term.")
+    print(
+        "// Written by scripts/fit_approximations.py, then formatted. Coefficients start at the constant term."
+    )
     print("#pragma once\n\n#include <array>\n\nnamespace reckon::codegen::approximation {\n")
     for target in TARGETS:
         numerator, denominator = fit(target)

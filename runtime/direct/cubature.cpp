@@ -3,32 +3,39 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/direct/ascent.h"
 #include "runtime/log_sums.h"
+#include "runtime/streams.h"
 
 namespace reckon::direct {
 namespace {
 
 struct Effort {
-  std::size_t order;
-  std::size_t first_halvings;  // Of each box.
-  double tolerance;            // Relative.
+  double tolerance;  // Relative.
   std::size_t most_evaluations;
 };
 
 // By dimension, from 1.
-constexpr std::array<Effort, largest_cubature> efforts = {{
-    {11, 6, 1e-10, 100'000},
-    {11, 6, 1e-9, 1'000'000},
-    {9, 3, 1e-6, 1'500'000},
-    {9, 4, 1e-4, 2'000'000},
-    {7, 0, 1e-3, 4'000'000},
-    {7, 0, 1e-2, 12'000'000},
+constexpr std::array<Effort, 2> efforts = {{
+    {1e-10, 100'000},
+    {1e-9, 1'000'000},
 }};
 
+constexpr std::size_t lobatto_order = 11;
+constexpr std::size_t first_halvings = 6;  // Of each box.
+
+constexpr std::array<std::size_t, 3> lattice_primes = {4093, 16'381, 65'521};
+constexpr double lattice_tolerance = 2e-5;
+constexpr std::size_t most_lattice_evaluations = 2'000'000;  // Before the last refinement.
+
 // v goes to reach v / (1 - v^2), which keeps even a Cauchy's integrand bounded.
-constexpr double box_reach = 1.5;
+constexpr double box_reach = 2;
 constexpr double box_edge = 1 - 1e-12;
 constexpr double thinnest_cell = 1e-12;
+
+double into_box(double z) {
+  return 2 * z / (box_reach + std::hypot(box_reach, 2 * z));
+}
 
 // Keeps one half, and gives the other.
 Cell halve(Cell& cell, std::size_t axis) {
@@ -45,25 +52,51 @@ Cubature::Cubature(const Target& target, const FittedMixture& fitted)
     : target_(target),
       mixture_(fitted.mixture),
       log_unit_(fitted.pilot.log_evidence),
-      rule_(target.dimension(), efforts[target.dimension() - 1].order) {
-  const Effort& effort = efforts[target.dimension() - 1];
-  for (std::size_t component = 0; component < mixture_.components().size(); ++component) {
+      bumps_(mixture_.components().size()) {
+  for (std::size_t component = 0; component < bumps_.size(); ++component) {
     cells_.push_back({.component = component});
     cells_.back().half_width.fill(1);
   }
-  for (std::size_t halving = 0; halving < effort.first_halvings; ++halving) {
+  if (target.dimension() <= efforts.size()) {
+    subdivide();
+  } else {
+    refine_lattices();
+  }
+}
+
+void Cubature::subdivide() {
+  const Effort& effort = efforts[target_.dimension() - 1];
+  rule_ = product_rule(target_.dimension(), lobatto_order);
+  for (std::size_t box = 0; box < bumps_.size(); ++box) {
+    for (std::size_t peak = 0; peak < bumps_.size(); ++peak) {
+      bumps_[box].push_back(bump_of(peak, box));
+    }
+  }
+  for (std::size_t halving = 0; halving < first_halvings; ++halving) {
     for (std::size_t i = cells_.size(); i-- > 0;) {
-      cells_.push_back(halve(cells_[i], halving % target.dimension()));
+      cells_.push_back(halve(cells_[i], halving % target_.dimension()));
     }
   }
   measure(cells_);
-  const Monitor& monitor = target.task().monitor;
+  const Monitor& monitor = target_.task().monitor;
   const std::size_t budget = evaluations_ + effort.most_evaluations;
   while (log_evidence().error > effort.tolerance && evaluations_ < budget && !monitor.interrupted() &&
          split_worst()) {
     monitor.report([&] {
       return Progress{"integrating", static_cast<double>(evaluations_) / static_cast<double>(budget)};
     });
+  }
+}
+
+void Cubature::refine_lattices() {
+  const Task& task = target_.task();
+  for (const std::size_t prime : lattice_primes) {
+    rule_ = lattice_rule(target_.dimension(), prime, stream(task.options.seed, "lattice", prime));
+    measure(cells_);
+    if (log_evidence().error < lattice_tolerance || evaluations_ > most_lattice_evaluations ||
+        task.monitor.interrupted()) {
+      return;
+    }
   }
 }
 
@@ -84,17 +117,71 @@ double Cubature::height(const Cell& cell, Out point) const {
   return stretch * std::exp(log_height);
 }
 
-void Cubature::measure(std::span<Cell> cells) {
-  target_.task().workers.for_each(cells.size(), [&](std::size_t index) {
-    std::vector<double> heights(rule_.size());
-    std::vector<double> point(target_.dimension());
-    for (std::size_t node = 0; node < heights.size(); ++node) {
-      rule_.node(node, point);
-      heights[node] = height(cells[index], point);
+Cubature::Bump Cubature::bump_of(std::size_t peak, std::size_t box) const {
+  constexpr double reach = 3;  // In the peak's own scale.
+  const Frame& own = mixture_.components()[peak].frame;
+  const Frame& frame = mixture_.components()[box].frame;
+  const std::size_t dimension = own.dimension();
+  std::vector<double> centre(dimension);
+  std::vector<double> step(dimension);
+  std::vector<double> variances(dimension);
+  frame.whiten(own.centre(), centre);
+  for (std::size_t k = 0; k < dimension; ++k) {
+    own.axis(k, step);
+    frame.whiten(along(frame.centre(), 1, step), step);
+    std::ranges::transform(variances, step, variances.begin(),
+                           [](double sum, double part) { return sum + part * part; });
+  }
+  Bump bump;
+  for (std::size_t axis = 0; axis < dimension; ++axis) {
+    const double low = into_box(centre[axis] - reach * std::sqrt(variances[axis]));
+    const double high = into_box(centre[axis] + reach * std::sqrt(variances[axis]));
+    bump.extent.centre[axis] = (low + high) / 2;
+    bump.extent.half_width[axis] = (high - low) / 2;
+  }
+  const double log_volume = own.log_determinant() + static_cast<double>(dimension) * std::log(2 * reach);
+  bump.mass = peak == box ? 0
+                          : std::min(std::exp(mixture_.log_part(box, own.centre()) + log_volume),
+                                     mixture_.components()[peak].share);
+  return bump;
+}
+
+// A bump that could fall between a cell's nodes counts as error, until the cell is small enough to see it.
+void Cubature::allow_for_bumps(Cell& cell) const {
+  for (const auto& [extent, mass] : bumps_[cell.component]) {
+    bool touches = true;
+    std::pair<double, std::size_t> coarsest;
+    for (std::size_t axis = 0; axis < target_.dimension(); ++axis) {
+      const double reach = cell.half_width[axis] + extent.half_width[axis];
+      touches = touches && std::abs(cell.centre[axis] - extent.centre[axis]) < reach;
+      coarsest = std::max(coarsest, {cell.half_width[axis] / extent.half_width[axis], axis});
     }
-    cells[index].mass = rule_.apply(heights);
+    if (touches && coarsest.first > 3) {
+      cell.mass.roughest_axis = mass > cell.mass.error ? coarsest.second : cell.mass.roughest_axis;
+      cell.mass.error += mass;
+    }
+  }
+}
+
+void Cubature::measure(std::span<Cell> cells) {
+  constexpr std::size_t chunk = 1024;
+  const std::size_t size = rule_->size();
+  const std::size_t chunks = (size + chunk - 1) / chunk;
+  std::vector<double> heights(cells.size() * size);
+  target_.task().workers.for_each(cells.size() * chunks, [&](std::size_t part) {
+    const std::size_t index = part / chunks;
+    const std::size_t first = part % chunks * chunk;
+    std::vector<double> point(target_.dimension());
+    for (std::size_t node = first; node < std::min(first + chunk, size); ++node) {
+      rule_->node(node, point);
+      heights[index * size + node] = height(cells[index], point);
+    }
   });
-  evaluations_ += cells.size() * rule_.size();
+  for (std::size_t index = 0; index < cells.size(); ++index) {
+    cells[index].mass = rule_->apply(In(heights).subspan(index * size, size));
+    allow_for_bumps(cells[index]);
+  }
+  evaluations_ += heights.size();
 }
 
 // Several at a time, for the threads; false if none can be split.
@@ -128,7 +215,7 @@ RuleEstimate Cubature::total() const {
 
 Estimate Cubature::log_evidence() const {
   const RuleEstimate sum = total();
-  return {log_unit_ + std::log(sum.mean), sum.error / sum.mean + 1e-15 * std::abs(log_unit_)};
+  return {log_unit_ + std::log(sum.mean), sum.error / sum.mean + 1e-14 * (1 + std::abs(log_unit_))};
 }
 
 }  // namespace reckon::direct

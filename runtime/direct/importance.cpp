@@ -20,11 +20,11 @@ constexpr double most_cells = 2e7;
 constexpr double importance_widening = 0.3;
 
 Proposal choose_importance_proposal(const Task& task) {
-  if (wants_prior(task)) {
+  const std::optional<StudentFit> fit = fit_student(task);
+  if (!fit) {
     return prior_proposal(task);
   }
-  const auto target = std::make_shared<Target>(task);
-  const StudentMixture fitted = fit_mixture(*target).mixture;
+  const auto& [target, fitted] = *fit;
   std::vector<StudentMixture::Component> components = fitted.components();
   const double factor = 1 + importance_widening / std::sqrt(2 + static_cast<double>(target->dimension()));
   for (StudentMixture::Component& component : components) {

@@ -53,27 +53,37 @@ void draw_by_sobol(const Task& task, std::size_t chain, Table& draws) {
   }
 }
 
-// From the scatter between scramblings. They can all agree on a count by luck, so it is never less than the
-// effect of one draw.
+// The widest gap next to a value that occurs more than once.
+double largest_step(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  std::ranges::sort(values);
+  double largest = 0;
+  for (std::size_t i = 1; i + 1 < values.size(); ++i) {
+    if (values[i - 1] == values[i] || values[i] == values[i + 1]) {
+      largest = std::max(largest, values[i + 1] - values[i - 1]);
+    }
+  }
+  return largest;
+}
+
+// From the scatter between scramblings. For a quantity that moves in steps, they can all round alike by luck,
+// so there each is taken to be unsure by half a step.
 double sobol_error(const Result& result, std::size_t element) {
   const Summary& summary = result.summaries[element];
   RunningMoments sums;
-  double farthest = 0;
   for (const Chain& chain : result.chains) {
     for (std::size_t number = 0; number < scramblings_per_chain(result.options); ++number) {
+      const std::size_t end = scrambling_start(result.options, number + 1);
       double sum = 0;
-      for (std::size_t row = scrambling_start(result.options, number);
-           row < scrambling_start(result.options, number + 1); ++row) {
-        if (const double deviation = chain.draws.at(row, element) - summary.mean; !std::isnan(deviation)) {
-          sum += deviation;
-          farthest = std::max(farthest, std::abs(deviation));
-        }
+      for (std::size_t row = scrambling_start(result.options, number); row < end; ++row) {
+        const double deviation = chain.draws.at(row, element) - summary.mean;
+        sum += std::isnan(deviation) ? 0 : deviation;
       }
       sums.add(sum);
     }
   }
-  const double present = summary.presence * static_cast<double>(result.draw_count());
-  return std::max(std::sqrt(sums.count * sums.variance()), farthest) / present;
+  const double spread = std::max(std::sqrt(sums.variance()), largest_step(result.element(element)) / 2);
+  return std::sqrt(sums.count) * spread / (summary.presence * static_cast<double>(result.draw_count()));
 }
 
 }  // namespace

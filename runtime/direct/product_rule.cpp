@@ -1,9 +1,10 @@
-#include "runtime/direct/product_rule.h"
-
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
+#include <vector>
 
+#include "runtime/direct/rule.h"
 #include "runtime/pack.h"
 
 namespace reckon::direct {
@@ -19,7 +20,24 @@ double lobatto_node(unsigned degree, std::size_t index) {
   return x;
 }
 
-}  // namespace
+class ProductRule final : public Rule {
+ public:
+  ProductRule(std::size_t dimension, std::size_t order);
+
+  [[nodiscard]] std::size_t size() const override { return weights_.size(); }
+  void node(std::size_t index, Out point) const override;
+  [[nodiscard]] RuleEstimate apply(In values) const override;
+
+ private:
+  [[nodiscard]] double axis_error(In values, std::size_t stride) const;
+
+  std::size_t dimension_;
+  std::vector<double> nodes_;
+  std::vector<double> weights_;
+  // For each node on a line: what gives the line's four highest Legendre coefficients, over that node's
+  // weight.
+  std::vector<std::array<double, 4>> null_rules_;
+};
 
 ProductRule::ProductRule(std::size_t dimension, std::size_t order) : dimension_(dimension), weights_{1} {
   const auto degree = static_cast<unsigned>(order - 1);
@@ -87,6 +105,12 @@ RuleEstimate ProductRule::apply(In values) const {
     stride *= nodes_.size();
   }
   return estimate;
+}
+
+}  // namespace
+
+std::unique_ptr<Rule> product_rule(std::size_t dimension, std::size_t order) {
+  return std::make_unique<ProductRule>(dimension, order);
 }
 
 }  // namespace reckon::direct

@@ -9,9 +9,20 @@
 
 namespace reckon::direct {
 
-bool wants_prior(const Task& task) {
-  return task.options.proposal == "prior" ||
-         (task.options.proposal.empty() && task.model.improper.empty() && Target::obstacle(task));
+std::optional<StudentFit> fit_student(const Task& task) {
+  const bool prior_will_do = task.options.proposal.empty() && task.model.improper.empty();
+  if (task.options.proposal == "prior" || (prior_will_do && Target::obstacle(task))) {
+    return std::nullopt;
+  }
+  const auto target = std::make_shared<Target>(task);
+  try {
+    return StudentFit{target, fit_mixture(*target).mixture};
+  } catch (const NoPeak&) {
+    if (!prior_will_do) {
+      throw;
+    }
+    return std::nullopt;
+  }
 }
 
 Proposal prior_proposal(const Task& task) {

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "runtime/direct/student_mixture.h"
@@ -19,9 +20,14 @@ struct Proposal {
   std::string description;
 };
 
-// The prior is used where it is asked for, or where nothing was asked for and a discrete parameter rules out
-// a t.
-bool wants_prior(const Task& task);
+struct StudentFit {
+  std::shared_ptr<const Target> target;
+  StudentMixture mixture;
+};
+
+// Absent if the prior is to be the proposal: where it is asked for, or where nothing was and no t can be
+// fitted.
+std::optional<StudentFit> fit_student(const Task& task);
 
 Proposal prior_proposal(const Task& task);
 Proposal student_proposal(const std::shared_ptr<const Target>& target, const StudentMixture& mixture);

@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::size_t quadrature_draws = 8192;  // For each chain.
 constexpr double acceptable_error = 0.02;       // Of log Z.
-constexpr double most_moment_work = 2e8;        // Nodes times elements.
+constexpr double most_moment_work = 4e7;        // Nodes times elements.
 
 // Quantiles, plots and saved runs need draws. These fall in each cell as its mass says, and evenly within it.
 void draw_from_cells(const Target& target, const Cubature& cubature, Result& result) {
@@ -50,7 +50,7 @@ using CellMoments = std::vector<std::array<RuleEstimate, 2>>;
 
 CellMoments moments_in(const Target& target, const Cubature& cubature, const Cell& cell,
                        const std::vector<Summary>& summaries) {
-  const ProductRule& rule = cubature.rule();
+  const Rule& rule = cubature.rule();
   Random random = stream(target.task().options.seed, "outputs at the nodes");
   std::vector<double> heights(rule.size());
   std::vector<double> point(target.dimension());
@@ -118,6 +118,7 @@ Estimate integrate_adaptively(const Target& target, const FittedMixture& fitted,
   if (!target.task().monitor.interrupted()) {
     sharpen_moments(target, cubature, fitted.mixture.components()[0].frame.centre(), result.summaries);
   }
+  result.notes.emplace_back("Means and sds are integrals. Intervals come from draws, and are less precise.");
   return evidence;
 }
 

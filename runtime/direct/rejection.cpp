@@ -81,11 +81,11 @@ Envelope build_envelope(const Task& task, Proposal proposal) {
 
 // Where the fitted t is poor, one with heavier tails may do better.
 Envelope choose_envelope(const Task& task) {
-  if (wants_prior(task)) {
+  const std::optional<StudentFit> fit = fit_student(task);
+  if (!fit) {
     return build_envelope(task, prior_proposal(task));
   }
-  const auto target = std::make_shared<Target>(task);
-  const StudentMixture fitted = fit_mixture(*target).mixture;
+  const auto& [target, fitted] = *fit;
   Envelope best = build_envelope(task, student_proposal(target, fitted));
   if (best.efficiency() < 0.05) {
     Envelope cauchy = build_envelope(task, student_proposal(target, {fitted.components(), 1}));
@@ -97,15 +97,11 @@ Envelope choose_envelope(const Task& task) {
 }
 
 [[noreturn]] void refuse_envelope(const Envelope& envelope) {
-  const std::string fault =
-      envelope.efficiency() < 1e-12
-          ? "is unbounded, or as good as"
-          : fmt::format("has a bound so high that only {:.1g} of the draws would be kept",
-                        envelope.efficiency());
   throw RunError(
-      fmt::format("rejection sampling needs an envelope, but the ratio of the posterior to {} {}\n"
-                  "Use --method importance or --method auto.",
-                  envelope.proposal.description, fault));
+      fmt::format("rejection sampling needs an envelope, but the ratio of the posterior to {} is unbounded, "
+                  "or so uneven that "
+                  "under 1 draw in {:.0f} would be kept\nUse --method importance or --method auto.",
+                  envelope.proposal.description, 1 / least_efficiency));
 }
 
 struct Attempt {

@@ -1,6 +1,6 @@
 #include "runtime/direct/student_mixture.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -60,7 +60,7 @@ std::vector<Component> components_at_peaks(const Target& target, Terrain& fault)
     throw RunError(fmt::format(
         "the posterior is improper: its density does not fall along {0}\nGive {0} a proper prior.", name));
   }
-  throw RunError(fmt::format(
+  throw NoPeak(fmt::format(
       "--method {} builds on the posterior's peak, but the density is unbounded as {} goes to the "
       "edge of its range\nUse --method auto, or --method nested for the evidence.",
       target.task().options.method, name));
@@ -184,9 +184,20 @@ FittedMixture fit_mixture(Target& target) {
   // All coordinates share one stretch, so few degrees of freedom waste draws in many dimensions.
   StudentMixture mixture(std::move(components), 4 + static_cast<double>(target.dimension()) / 4);
   Pilot pilot = fly_pilot(target, mixture, 0);
-  for (int round = 1; round <= adaptations && !target.task().monitor.interrupted(); ++round) {
+  std::vector<double> evidences = {pilot.log_evidence};
+  const auto still_growing = [&] { return evidences.back() - evidences[evidences.size() - 4] > 1; };
+  for (int round = 1; round <= 2 * adaptations && !target.task().monitor.interrupted(); ++round) {
     mixture = adapt(target, mixture, pilot);
     pilot = fly_pilot(target, mixture, round);
+    evidences.push_back(pilot.log_evidence);
+    if (round >= adaptations && !still_growing()) {
+      break;
+    }
+    if (round == adaptations && !target.task().model.improper.empty()) {
+      throw RunError(fmt::format(
+          "the posterior seems improper: its mass keeps growing along a ridge\nGive {} a proper prior.",
+          fmt::join(target.task().model.improper, " and ")));
+    }
   }
   return {std::move(mixture), std::move(pilot)};
 }

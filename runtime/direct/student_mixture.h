@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "runtime/direct/target.h"
+#include "runtime/error.h"
 #include "runtime/frame.h"
 
 namespace reckon::direct {
@@ -42,6 +43,12 @@ struct Pilot {
 struct FittedMixture {
   StudentMixture mixture;
   Pilot pilot;
+};
+
+// The density is unbounded, as in the neck of a funnel.
+class NoPeak : public RunError {
+ public:
+  using RunError::RunError;
 };
 
 // Starts from the peaks and their Hessians, and adapts to weighted draws (Cappe et al. 2008). It may change

@@ -19,8 +19,10 @@ class Surveyor {
   Terrain survey_axes() {
     Terrain terrain;
     std::vector<double> variances(size_, 1);
+    std::vector<double> gradient(size_);
+    target_.gradient(peak_.position, scale_, gradient);
     for (std::size_t i = 0; i < size_; ++i) {
-      Kind kind = edge_kind(i);
+      Kind kind = edge_kind(i, gradient[i]);
       if (kind == Kind::rounded) {
         const double width = (half_width(i, 1) + half_width(i, -1)) / 2;
         kind = std::isinf(width) ? Kind::level : kind;
@@ -52,6 +54,16 @@ class Surveyor {
     return std::nullopt;
   }
 
+  // A climb into the neck of a funnel ends where rounding stops it, with a scale that has all but vanished.
+  void blame_funnel(Terrain& terrain) const {
+    for (std::size_t i = 0; i < size_; ++i) {
+      if (std::abs(peak_.position[i]) > 15 && near_bound(i)) {
+        terrain.kind = Kind::unbounded;
+        terrain.coordinate = i;
+      }
+    }
+  }
+
  private:
   [[nodiscard]] std::vector<double> shifted(std::size_t coordinate, double step) const {
     std::vector<double> position = peak_.position;
@@ -70,25 +82,27 @@ class Surveyor {
     return std::sqrt(dot(gap.data(), gap.data(), gap.size()));
   }
 
-  // Near a bound, a coordinate moves its parameter far less outwards than inwards. The slope is taken a
-  // little way in, where rounding has not yet set in.
-  [[nodiscard]] Kind edge_kind(std::size_t coordinate) const {
-    const double place = peak_.position[coordinate];
-    const double outwards = std::copysign(1.0, place);
-    if (std::abs(place) > 1e30) {
+  // Near a bound, a coordinate moves its parameter far less outwards than inwards.
+  [[nodiscard]] bool near_bound(std::size_t coordinate) const {
+    const double outwards = std::copysign(3.0, peak_.position[coordinate]);
+    return std::abs(peak_.position[coordinate]) > 8 &&
+           movement(coordinate, outwards) <= 0.2 * movement(coordinate, -outwards);
+  }
+
+  [[nodiscard]] Kind edge_kind(std::size_t coordinate, double slope) const {
+    const double outwards = std::copysign(1.0, peak_.position[coordinate]);
+    if (std::abs(peak_.position[coordinate]) > 1e30) {
       return Kind::unbounded;
     }
-    if (std::abs(place) < 8 ||
-        movement(coordinate, 3 * outwards) > 0.2 * movement(coordinate, -3 * outwards)) {
+    if (!near_bound(coordinate)) {
       return Kind::rounded;
     }
-    const double outer_drop = drop(shifted(coordinate, outwards));
-    const double inner_drop = drop(shifted(coordinate, -outwards));
-    if (outer_drop < -0.01 ||
-        (std::abs(place) > 30 && inner_drop > 0.01 && !(outer_drop > 0.01 && outer_drop < -log_zero))) {
+    if (slope * outwards > 0.01) {
       return Kind::unbounded;
     }
-    return outer_drop < 1e-6 || inner_drop < 1e-6 ? Kind::boundary : Kind::rounded;
+    const double least_drop =
+        std::min(drop(shifted(coordinate, outwards)), drop(shifted(coordinate, -outwards)));
+    return least_drop < 1e-6 ? Kind::boundary : Kind::rounded;
   }
 
   // The step over which the log density falls by a half, to within a factor of 2; infinite if it never does.
@@ -223,6 +237,9 @@ Terrain survey(const Target& target, Scale scale, Peak& peak, bool hessian) {
     const std::optional<Frame> settled = surveyor.settle(terrain.frame);
     terrain.kind = settled ? Kind::rounded : Kind::irregular;
     terrain.frame = settled.value_or(terrain.frame);
+  }
+  if (terrain.kind == Kind::irregular || (terrain.kind == Kind::rounded && !hessian && !peak.converged)) {
+    surveyor.blame_funnel(terrain);
   }
   return terrain;
 }

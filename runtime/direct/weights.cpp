@@ -19,10 +19,10 @@ Weighing weigh(std::vector<double> log_weights) {
   const double raw_ess = weight_ess(raw);
   const double error = std::sqrt(std::max(count / raw_ess - 1, 0.0) / std::max(count - 1, 1.0));
 
-  // When even the heaviest draw is one of hundreds like it, a fit to the tail sees only rounding or ties.
-  const bool level = std::ranges::max(raw) * raw_ess < 1.1 && raw_ess > 0.9 * std::min(count, 100.0);
-  double k = level ? undefined : pareto_smooth(log_weights);
-  if (std::isinf(k) && raw_ess > 100) {
+  // When the heaviest draw is one of hundreds like it, a heavy tail is only rounding or ties.
+  double k = pareto_smooth(log_weights);
+  const bool level = std::ranges::max(raw) * raw_ess < 1.1 || std::isinf(k);
+  if (k > pareto_k_limit && level && raw_ess > 0.9 * std::min(count, 100.0)) {
     k = undefined;
   }
   normalize_log_weights(log_weights);

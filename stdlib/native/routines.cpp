@@ -67,12 +67,23 @@ bool is_symmetric(const Matrix& matrix, double tolerance) {
   return true;
 }
 
+// Of a symmetric matrix that has no Cholesky factor: whether it is a covariance that rounding has made
+// singular. Its inverse would be noise, of either sign.
+bool is_barely_indefinite(const Matrix& matrix) {
+  const Matrix nudged = copy_of(Slot::factor, matrix);
+  for (std::int64_t i = 0; i < nudged.rows; ++i) {
+    at(nudged, i, i) *= 1 + 1e-13;
+  }
+  return factor_cholesky(nudged);
+}
+
 // Replaces `right` by matrix^-1 right, or by NaN, and gives log |det matrix|. Most matrices here are
 // covariances, so it tries Cholesky first.
 double solve_any(const Matrix& matrix, Form form, const Matrix& right) {
   double log_determinant = 0;
   const Matrix root = copy_of(Slot::factor, matrix);
-  if (is_symmetric(matrix, 1e-15) && factor_cholesky(root)) {
+  const bool symmetric = is_symmetric(matrix, 1e-15);
+  if (symmetric && factor_cholesky(root)) {
     if (right.columns > 0) {
       solve_triangular(root, Form::plain, right);
       solve_triangular(root, Form::transposed, right);
@@ -82,6 +93,9 @@ double solve_any(const Matrix& matrix, Form form, const Matrix& right) {
     }
   } else {
     log_determinant = solve_general(matrix, form, right);
+    if (symmetric && right.columns > 0 && is_barely_indefinite(matrix)) {
+      fill(right, not_a_number);
+    }
   }
   if (!std::isfinite(log_determinant)) {
     fill(right, not_a_number);

@@ -49,7 +49,9 @@ def integrated(pdf, lowest, highest):
         with mp.workdps(35):
             height = pdf(x, *arguments)
             nodes = [x + (end - x) * share for share in (0, 0.002, 0.01, 0.04, 0.15, 0.4, 0.7, 1)]
-            return height * abs(mp.quad(lambda t: pdf(t, *arguments) / height, nodes, method="gauss-legendre"))
+            return height * abs(
+                mp.quad(lambda t: pdf(t, *arguments) / height, nodes, method="gauss-legendre")
+            )
 
     def cdf(x, *arguments):
         lower = tail(x, lowest, arguments)
@@ -61,7 +63,9 @@ def integrated(pdf, lowest, highest):
 def slopes(function, point, free, step):
     def slope(k):
         size = step * (abs(point[k]) or 1)
-        ahead, behind = ([value + sign * size * (i == k) for i, value in enumerate(point)] for sign in (1, -1))
+        ahead, behind = (
+            [value + sign * size * (i == k) for i, value in enumerate(point)] for sign in (1, -1)
+        )
         return float((function(*ahead) - function(*behind)) / (2 * size))
 
     return [slope(k) for k in free]
@@ -86,7 +90,9 @@ def scalar(call, pdf, cdf, peer, cases, whole=""):
             points.append(entry)
     x, *arguments = points[0]["at"]
     frozen = peer(*arguments)
-    assert math.isclose(points[0]["log_density"][0], (frozen.logpmf if "x" in whole else frozen.logpdf)(x)), call
+    assert math.isclose(points[0]["log_density"][0], (frozen.logpmf if "x" in whole else frozen.logpdf)(x)), (
+        call
+    )
     assert math.isclose(points[0]["log_cdf"][0], frozen.logcdf(x)), call
     ROWS.append({"call": call, "names": names, "whole": whole, "points": points})
 
@@ -130,14 +136,28 @@ def real_line():
     placed("cauchy(a, b)", *cauchy, stats.cauchy, [0.3, -2, -1e18, 1e12])
     laplace = (lambda z: exp(-abs(z)) / 2, lambda z: exp(z) / 2 if z < 0 else 1 - exp(-z) / 2)
     placed("laplace(a, b)", *laplace, stats.laplace, [0.3, -2, -800, 800])
-    placed("logistic(a, b)", lambda z: logistic(z) * logistic(-z), logistic, stats.logistic, [0.3, -2, -800, 800])
-    placed("gumbel(a, b)", lambda z: exp(-z - exp(-z)), lambda z: exp(-exp(-z)), stats.gumbel_r, [0.3, -6, 50, 800])
+    placed(
+        "logistic(a, b)", lambda z: logistic(z) * logistic(-z), logistic, stats.logistic, [0.3, -2, -800, 800]
+    )
+    placed(
+        "gumbel(a, b)",
+        lambda z: exp(-z - exp(-z)),
+        lambda z: exp(-exp(-z)),
+        stats.gumbel_r,
+        [0.3, -6, 50, 800],
+    )
 
     def skew(x, a, b, c):
         return 2 / b * npdf((x - a) / b) * ncdf(c * (x - a) / b)
 
     cases = {(1, 2, 3): [2, 0.5, -7, 25], (0, 1, -0.5): [0.2, -11]}
-    scalar("skew_normal(a, b, c)", skew, integrated(skew, -20, 40), lambda a, b, c: stats.skewnorm(c, a, b), cases)
+    scalar(
+        "skew_normal(a, b, c)",
+        skew,
+        integrated(skew, -20, 40),
+        lambda a, b, c: stats.skewnorm(c, a, b),
+        cases,
+    )
 
 
 def positive():
@@ -207,7 +227,9 @@ def bounded():
         return exp(b * mp.cos(x - a)) / (2 * pi * mp.besseli(0, b))
 
     cases = {(0, 2): [0.5, -3], (2.5, 4): [-2.5, 3], (0.5, 200): [0.55, -1, 2]}
-    scalar("von_mises(a, b)", von_mises, integrated(von_mises, -pi, pi), lambda a, b: stats.vonmises(b, a), cases)
+    scalar(
+        "von_mises(a, b)", von_mises, integrated(von_mises, -pi, pi), lambda a, b: stats.vonmises(b, a), cases
+    )
 
 
 def discrete():
@@ -229,8 +251,16 @@ def discrete():
 
     count("bernoulli(a)", lambda x, a: binomial(x, 1, a), 0, stats.bernoulli, {(0.3,): [0], (1e-30,): [0]})
     cases = {(0.5,): [0], (800,): [0], (-800,): [0]}
-    count("bernoulli(logit = a)", lambda x, a: binomial(x, 1, logistic(a)), 0, lambda a: stats.bernoulli(expit(a)), cases)
-    count("binomial(a, b)", binomial, 0, stats.binom, {(12, 0.3): [3, 0, 11], (900, 0.6): [20, 541, 880]}, "xa")
+    count(
+        "bernoulli(logit = a)",
+        lambda x, a: binomial(x, 1, logistic(a)),
+        0,
+        lambda a: stats.bernoulli(expit(a)),
+        cases,
+    )
+    count(
+        "binomial(a, b)", binomial, 0, stats.binom, {(12, 0.3): [3, 0, 11], (900, 0.6): [20, 541, 880]}, "xa"
+    )
     count(
         "binomial(a, logit = b)",
         lambda x, a, b: binomial(x, a, logistic(b)),
@@ -248,7 +278,13 @@ def discrete():
         "xa",
     )
     count("poisson(a)", poisson, 0, stats.poisson, {(3.5,): [3, 0, 150], (400,): [10, 395, 700]})
-    count("poisson(log_rate = a)", lambda x, a: poisson(x, exp(a)), 0, lambda a: stats.poisson(math.exp(a)), {(4,): [55], (-300,): [1]})
+    count(
+        "poisson(log_rate = a)",
+        lambda x, a: poisson(x, exp(a)),
+        0,
+        lambda a: stats.poisson(math.exp(a)),
+        {(4,): [55], (-300,): [1]},
+    )
     count(
         "negative_binomial(a, b)",
         lambda x, a, b: mp.binomial(x + b - 1, x) * (a / (a + b)) ** x * (b / (a + b)) ** b,
@@ -256,14 +292,31 @@ def discrete():
         lambda a, b: stats.nbinom(b, b / (a + b)),
         {(5, 2.5): [4, 0, 300], (3, 6e16): [2, 30], (50, 0.01): [1]},
     )
-    count("geometric(a)", lambda x, a: a * (1 - a) ** (x - 1), 1, stats.geom, {(0.2,): [3, 1, 500], (1e-20,): [2]})
+    count(
+        "geometric(a)",
+        lambda x, a: a * (1 - a) ** (x - 1),
+        1,
+        stats.geom,
+        {(0.2,): [3, 1, 500], (1e-20,): [2]},
+    )
     cases = {(-2, 5): [1, -2, 4]}
-    count("discrete_uniform(a, b)", lambda x, a, b: 1 / (b - a + 1), -2, lambda a, b: stats.randint(a, b + 1), cases, "xab")
+    count(
+        "discrete_uniform(a, b)",
+        lambda x, a, b: 1 / (b - a + 1),
+        -2,
+        lambda a, b: stats.randint(a, b + 1),
+        cases,
+        "xab",
+    )
     count("categorical([a, b, 1 - a - b])", *among(lambda a, b: [a, b, 1 - a - b]), {(0.2, 0.5): [2, 1]})
     softmax = among(lambda a, b: [exp(value) / (exp(a) + exp(b) + 1) for value in (a, b, 0)])
     count("categorical(logit = [a, b, 0])", *softmax, {(0.2, 0.5): [2, 1], (-500, 300): [1, 2]})
     ratings = among(lambda a, b, c: [logistic(b - a), logistic(c - a) - logistic(b - a), logistic(a - c)])
-    count("ordered_logistic(a, [b, c])", *ratings, {(0.5, -1, 1.5): [2, 1], (200, -1, 1): [2], (-200, -1, 1): [2]})
+    count(
+        "ordered_logistic(a, [b, c])",
+        *ratings,
+        {(0.5, -1, 1.5): [2, 1], (200, -1, 1): [2], (-200, -1, 1): [2]},
+    )
 
 
 class Folded:
@@ -279,13 +332,18 @@ def joint(call, value, shape, peer, at, mean, variance):
     point = list(at.values())
     entry = {"at": point, "log_density": [float(peer(*point)), *slopes(peer, point, range(len(at)), 1e-5)]}
     moments = {"means": np.ravel(mean).tolist(), "sds": np.sqrt(np.ravel(variance)).tolist()}
-    ROWS.append({"call": call, "value": value, "shape": shape, "names": list(at), "whole": "", "points": [entry]} | moments)
+    ROWS.append(
+        {"call": call, "value": value, "shape": shape, "names": list(at), "whole": "", "points": [entry]}
+        | moments
+    )
 
 
 def lkj_log_density(eta, r, s):
     """In three dimensions; the normaliser is equation 16 of Lewandowski, Kurowicka and Joe (2009)."""
     shapes = {k: eta + (2 - k) / 2 for k in (1, 2)}
-    normaliser = mp.fprod((2 ** (2 * shape - 1) * mp.beta(shape, shape)) ** (3 - k) for k, shape in shapes.items())
+    normaliser = mp.fprod(
+        (2 ** (2 * shape - 1) * mp.beta(shape, shape)) ** (3 - k) for k, shape in shapes.items()
+    )
     return float((eta - 1) * log(np.linalg.det([[1, r, s], [r, 1, 0.1], [s, 0.1, 1]])) - log(normaliser))
 
 
@@ -305,7 +363,9 @@ def multivariate():
         def normal(a, b, c, x, covariance=covariance):
             return stats.multivariate_normal([a, -1], covariance(b, c)).logpdf([x, 2])
 
-        joint(f"multi_normal([a, -1], {text})", "[x, 2]", "2", normal, at, [1, -1], np.diag(covariance(2, 0.6)))
+        joint(
+            f"multi_normal([a, -1], {text})", "[x, 2]", "2", normal, at, [1, -1], np.diag(covariance(2, 0.6))
+        )
     joint(
         "multi_student_t(d, [a, -1], [[b, c], [c, 1.5]])",
         "[x, 2]",
@@ -346,7 +406,15 @@ def multivariate():
         )
     # Each correlation is a beta(eta + 1/2, eta + 1/2) stretched over (-1, 1).
     value = "[[1, x, b], [x, 1, 0.1], [b, 0.1, 1]]"
-    joint("lkj(a)", value, "3, 3", lkj_log_density, {"a": 2.5, "x": 0.3, "b": -0.4}, np.eye(3), (1 - np.eye(3)) / 7)
+    joint(
+        "lkj(a)",
+        value,
+        "3, 3",
+        lkj_log_density,
+        {"a": 2.5, "x": 0.3, "b": -0.4},
+        np.eye(3),
+        (1 - np.eye(3)) / 7,
+    )
 
 
 if __name__ == "__main__":

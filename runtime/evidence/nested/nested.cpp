@@ -167,7 +167,6 @@ void conclude(const Task& task, const Sampler& sampler, Result& result) {
     estimate(task, population, quadrature, result);
     result.modes = find_modes(task.model, population, quadrature, result.chains[0].draws, tally);
     result.figures = {{"information", information(population, quadrature)},
-                      {"weight_ess", weight_ess(result.weights)},
                       {"slice_share", sampler.slice_share()}};
     diagnose(task, sampler, result);
   } else {

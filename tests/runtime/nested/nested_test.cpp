@@ -90,7 +90,7 @@ TEST(Nested, StopsOnAConstantLikelihoodWithTheExactAnswer) {
 TEST(Nested, GivesTheSameDrawsOnAnyThreadsAndAfterAnInterruption) {
   const Model model = boxes::bananas(6).model;
   const Result whole = nest(model, {.threads = 1, .live = 100});
-  ASSERT_GT(whole.figures[2].value, 0) << "it should need slice sampling too";
+  ASSERT_GT(whole.figures[1].value, 0) << "it should need slice sampling too";
 
   std::atomic<bool> stop = false;
   std::atomic<std::uint64_t> calls = 0;
