@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <variant>
@@ -126,9 +127,40 @@ enum class Strategy {
   tempered,  // As automatic, among the steps that are right at every temperature.
 };
 
+// The conditional distribution of one parameter, by two arguments for each of its elements:
+//
+//   normal           mean                sd
+//   gamma            shape               rate; both of the element raised to `power`
+//   beta             a                   b
+//   dirichlet        alpha
+//   wishart          degrees of freedom  the inverse of the scale matrix
+//   inverse_wishart  degrees of freedom  the scale matrix
+struct ClosedForm {
+  enum class Family { normal, gamma, beta, dirichlet, wishart, inverse_wishart };
+  Family family = Family::normal;
+  std::size_t variable = 0;
+  double power = 1;
+  std::function<void(In values, Out first, Out second)> arguments;
+};
+
+// A posterior that is a product of closed forms.
+struct ClosedPosterior {
+  // Normals, which one gamma scalar may scale: their precision is then proportional to its power.
+  struct Normals {
+    GaussianStep joint;
+    std::optional<ClosedForm> scale;
+  };
+
+  std::string obstacle;  // A finished message, if it is no such product.
+  std::vector<ClosedForm> forms;
+  std::vector<Normals> normals;
+  DrawStep draw_forms;  // Empty if there are none.
+};
+
 struct Plan {
   std::vector<Step> steps;
   std::vector<Choice> choices;
+  std::optional<ClosedPosterior> closed;  // Not looked for under `nuts` and `mh`.
 };
 
 struct Model {

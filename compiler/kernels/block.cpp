@@ -52,7 +52,7 @@ BlockDesign design_block(const Context& context, const Parameters& parameters,
   std::ranges::copy_if(density, std::back_inserter(design.sums), [&](const ir::Sum& sum) {
     const ir::Term& term = context.term_of(sum);
     const bool is_own = std::ranges::count(own, term.subject) > 0;
-    if (term.role == ir::Role::jacobian) {
+    if (sum.role == ir::Role::jacobian) {
       return is_own;
     }
     if (sum.kind == ir::Sum::Kind::own_support && is_own) {
@@ -68,7 +68,7 @@ void total_by_role(const Context& context, ir::Computation& computation) {
   computation.totals = {parts};
   for (ir::Sum& sum : computation.sums) {
     sum.array = parts;
-    sum.subscripts = {context.graph().integer(static_cast<int>(context.term_of(sum).role) + 1)};
+    sum.subscripts = {context.graph().integer(static_cast<int>(sum.role) + 1)};
   }
   ir::rewrite(computation, without_idle_test);
 }
@@ -91,7 +91,7 @@ Recipe density_recipe(const Context& context, const BlockDesign& design, bool wi
   const ir::Array* weights = graph.array("weights", ir::Type::real, {2});
   recipe.place(weights_buffer, {weights});
   for (ir::Sum& sum : phase.computation.sums) {
-    const int role = static_cast<int>(context.term_of(sum).role);
+    const int role = static_cast<int>(sum.role);
     sum.seed = role == 0 ? graph.real(1) : graph.load(weights, {graph.integer(role)});
   }
   ir::Arrays gradients;

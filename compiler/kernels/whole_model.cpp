@@ -25,7 +25,7 @@ void add_variable(Model& model, const ir::Reported& reported, bool is_output) {
 Recipe natural_density_recipe(Context& context) {
   ir::Computation computation = context.computation();
   std::ranges::copy_if(context.density(), std::back_inserter(computation.sums),
-                       [&](const ir::Sum& sum) { return context.term_of(sum).role != ir::Role::jacobian; });
+                       [&](const ir::Sum& sum) { return sum.role != ir::Role::jacobian; });
   total_by_role(context, computation);
   Recipe recipe{.name = "natural_density", .phases = {{computation}}};
   recipe.place(0, context.parameter_arrays());

@@ -20,7 +20,8 @@ struct Sum {
   const Array* array = nullptr;
   Exprs subscripts;
   Kind kind = Kind::total;
-  Expr seed;             // Its weight in the gradient, if there is one.
+  Expr seed;  // Its weight in the gradient, if there is one.
+  Role role = Role::likelihood;
   std::size_t term = 0;  // The term of the model that it comes from.
 
   [[nodiscard]] bool is_veto() const { return kind != Kind::total; }

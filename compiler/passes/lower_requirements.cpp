@@ -23,9 +23,10 @@ Computation lower_requirements(const Model& model) {
       density.sums.push_back({.indices = term.indices,
                               .value = negation(value[0]),
                               .kind = own ? Sum::Kind::own_support : Sum::Kind::veto,
+                              .role = term.role,
                               .term = place});
     }
-    density.sums.push_back({.indices = term.indices, .value = value, .term = place});
+    density.sums.push_back({.indices = term.indices, .value = value, .role = term.role, .term = place});
   }
   rewrite(density, as_select);
   return density;

@@ -1,17 +1,171 @@
 #include "compiler/plan/plan.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "compiler/plan/closed_posterior.h"
+#include "compiler/plan/conjugate_draws.h"
+#include "compiler/plan/element_step.h"
+#include "compiler/plan/gaussian_block.h"
+#include "compiler/plan/marginalize.h"
+#include "compiler/plan/noncentre.h"
+#include "compiler/plan/survey.h"
+
 namespace reckon::plan {
+namespace {
+
+// Beyond these counts of values, stepping through a support beats trying all of it.
+constexpr double most_enumerated = 2048;
+constexpr double most_enumerated_within_moving_bounds = 64;
+// Each group of linked elements takes its own passes over the data, where NUTS takes one for all.
+constexpr std::size_t most_slice_groups = 8;
+
+class Planner {
+ public:
+  Planner(const kernels::SharedContext& context, const Model& model)
+      : shared_(context), context_(*context), model_(model), density_(context->density()) {}
+
+  Plan finish() {
+    for (const ir::Parameter* parameter : context_.parameters()) {
+      plan_.choices.push_back(choices_.at(parameter));
+    }
+    return std::move(plan_);
+  }
+
+  // Each parameter gets the best update that is proved right.
+  void plan_gibbs(const Survey& survey) {
+    for (const ir::Parameter* parameter : context_.parameters()) {
+      if (parameter->discrete()) {
+        plan_.steps.emplace_back(discrete_step(*parameter, ""));
+      }
+    }
+    std::vector<Conjugate> drawn;
+    for (const Conjugate& conjugate : survey.conjugates) {
+      for (const ir::Parameter* parameter : conjugate.parameters) {
+        choose(*parameter, "conjugate", describe(context_, conjugate, *parameter));
+      }
+      if (conjugate.couples_elements()) {
+        plan_.steps.emplace_back(gaussian_step(shared_, conjugate));
+      } else {
+        drawn.push_back(conjugate);
+      }
+    }
+    if (!drawn.empty()) {
+      plan_.steps.emplace_back(draw_step(shared_, std::move(drawn)));
+    }
+    Parameters left;
+    for (const auto& [parameter, refusal] : survey.refused) {
+      const bool sliced = try_slice(*parameter);
+      choose(*parameter, sliced ? "slice" : "nuts", "not conjugate: " + refusal.reason);
+      if (!sliced) {
+        left.push_back(parameter);
+      }
+    }
+    add_block(left, BlockStep::Sampler::nuts);
+  }
+
+  // All continuous parameters move together. What is summed out is drawn back in the opposite order, each
+  // from the density that it was summed out of.
+  void plan_block(BlockStep::Sampler sampler, bool may_marginalize, const std::string& reason) {
+    const Parameters continuous = context_.continuous_parameters();
+    std::vector<Step> drawn_back;
+    std::vector<std::pair<const ir::Parameter*, std::string>> kept;
+    for (const ir::Parameter* parameter : context_.parameters()) {
+      if (!parameter->discrete()) {
+        choose(*parameter, sampler == BlockStep::Sampler::nuts ? "nuts" : "mh", reason);
+      } else if (!may_marginalize || continuous.empty()) {
+        kept.emplace_back(parameter, "");
+      } else if (auto marginal = marginalize(context_, density_, *parameter);
+                 std::holds_alternative<Refusal>(marginal)) {
+        kept.emplace_back(parameter, "; not summed out, since " + std::get<Refusal>(marginal).reason);
+      } else {
+        drawn_back.emplace_back(element_step(shared_, density_, *parameter, ElementStep::Sampler::enumerate));
+        choose(*parameter, "marginalize", "summed out, and drawn back for each draw");
+        density_ = std::get<0>(std::move(marginal));
+        summed_out_.push_back(parameter);
+      }
+    }
+    for (const auto& [parameter, remark] : kept) {
+      plan_.steps.emplace_back(discrete_step(*parameter, remark));
+    }
+    add_block(continuous, sampler);
+    plan_.steps.insert(plan_.steps.end(), drawn_back.rbegin(), drawn_back.rend());
+  }
+
+ private:
+  void choose(const ir::Parameter& parameter, std::string update, std::string reason) {
+    choices_[&parameter] = {parameter.name, std::move(update), std::move(reason)};
+  }
+
+  ElementStep discrete_step(const ir::Parameter& parameter, const std::string& remark) {
+    const ir::Range support = support_of(context_, parameter);
+    const double count = std::floor(support.highest) - std::ceil(support.lowest) + 1;
+    const bool is_fixed = parameter.lower.is(ir::Op::constant) && parameter.upper.is(ir::Op::constant);
+    if (count <= (is_fixed ? most_enumerated : most_enumerated_within_moving_bounds)) {
+      choose(parameter, "enumerate", fmt::format("each of its {} values is tried{}", count, remark));
+      return element_step(shared_, density_, parameter, ElementStep::Sampler::enumerate);
+    }
+    choose(parameter, "slice", "it has too many values to try them all" + remark);
+    return element_step(shared_, density_, parameter, ElementStep::Sampler::integer_slice);
+  }
+
+  bool try_slice(const ir::Parameter& parameter) {
+    if (parameter.constraint != ir::Constraint::none) {
+      return false;
+    }
+    ElementStep step = element_step(shared_, density_, parameter, ElementStep::Sampler::slice);
+    if (step.groups.size() > most_slice_groups) {
+      return false;
+    }
+    plan_.steps.emplace_back(std::move(step));
+    return true;
+  }
+
+  void add_block(const Parameters& parameters, BlockStep::Sampler sampler) {
+    if (parameters.empty()) {
+      return;
+    }
+    const bool is_alone = parameters.size() + summed_out_.size() == context_.parameters().size();
+    const kernels::BlockDesign design = kernels::design_block(context_, parameters, density_, is_alone);
+    BlockStep step{sampler, model_.continuous};
+    if (!is_alone || !summed_out_.empty()) {
+      step.block = kernels::make_block(shared_, parameters, !is_alone, [design] { return design; });
+    }
+    if (const auto other = noncentred(context_, design)) {
+      step.alternative = std::make_shared<Block>(
+          kernels::make_block(shared_, parameters, !is_alone, [other] { return *other; }));
+    }
+    plan_.steps.emplace_back(std::move(step));
+  }
+
+  const kernels::SharedContext& shared_;
+  Context& context_;
+  const Model& model_;
+  std::vector<ir::Sum> density_;
+  Parameters summed_out_;
+  std::map<const ir::Parameter*, Choice> choices_;
+  Plan plan_;
+};
+
+}  // namespace
 
 Plan make_plan(const kernels::SharedContext& context, const Model& model, Strategy strategy) {
-  const bool is_mh = strategy == Strategy::mh;
-  Plan plan{
-      .steps = {BlockStep{is_mh ? BlockStep::Sampler::mh : BlockStep::Sampler::nuts, model.continuous}}};
-  for (const ir::Parameter* parameter : context->parameters()) {
-    if (parameter->discrete()) {
-      throw Error(parameter->span, parameter->name + " is discrete, which no sampler handles yet");
-    }
-    plan.choices.push_back({parameter->name, is_mh ? "mh" : "nuts", "continuous"});
+  Planner planner(context, model);
+  if (strategy == Strategy::nuts || strategy == Strategy::mh) {
+    const bool is_nuts = strategy == Strategy::nuts;
+    planner.plan_block(is_nuts ? BlockStep::Sampler::nuts : BlockStep::Sampler::mh, is_nuts, "as was asked");
+    return planner.finish();
   }
+  const Survey survey = survey_conjugacy(*context);
+  const std::string objection = strategy == Strategy::gibbs ? "" : objection_to_gibbs(*context, survey);
+  if (objection.empty()) {
+    planner.plan_gibbs(survey);
+  } else {
+    planner.plan_block(BlockStep::Sampler::nuts, strategy != Strategy::tempered, objection);
+  }
+  Plan plan = planner.finish();
+  plan.closed = closed_posterior(context, survey);
   return plan;
 }
 

@@ -1,0 +1,10 @@
+// Finds whether the whole posterior is a product of closed forms.
+#pragma once
+
+#include "compiler/plan/survey.h"
+
+namespace reckon::plan {
+
+ClosedPosterior closed_posterior(const kernels::SharedContext& context, const Survey& survey);
+
+}  // namespace reckon::plan

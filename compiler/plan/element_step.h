@@ -1,0 +1,11 @@
+// The conditional density of each element of a parameter, from only the terms that read it.
+#pragma once
+
+#include "compiler/plan/touches.h"
+
+namespace reckon::plan {
+
+ElementStep element_step(const kernels::SharedContext& context, const std::vector<ir::Sum>& density,
+                         const ir::Parameter& parameter, ElementStep::Sampler sampler);
+
+}  // namespace reckon::plan

@@ -1,0 +1,153 @@
+#include "compiler/plan/noncentre.h"
+
+#include <algorithm>
+
+#include "compiler/ir/rewrite.h"
+
+namespace reckon::plan {
+namespace {
+
+using ir::Expr;
+using ir::Op;
+
+// Where a prior's density holds (x - location) / scale, or its square.
+struct Standardized {
+  Expr node;
+  Expr location;
+  Expr scale;
+  bool squared = false;
+};
+
+// For x - location, or x alone. A density that has location - x is left as it is.
+Expr location_in(Expr difference, Expr x) {
+  if (difference == x) {
+    return x->graph->real(0);
+  }
+  return difference.is(Op::subtract) && difference[0] == x ? difference[1] : Expr();
+}
+
+std::optional<Standardized> standardized_in(Expr node, Expr x) {
+  if (!node.is(Op::divide) && !node.is(Op::multiply)) {
+    return std::nullopt;
+  }
+  const bool squared = node[0].is(Op::power) && node[0][1].is_constant(2);
+  const Expr location = location_in(squared ? node[0][0] : node[0], x);
+  if (!location || (node.is(Op::multiply) && !squared && !node[1].is(Op::sqrt))) {
+    return std::nullopt;
+  }
+  const Expr spread = squared ? ir::sqrt(node[1]) : node[1];
+  return Standardized{node, location, node.is(Op::divide) ? spread : 1.0 / spread, squared};
+}
+
+class Noncentring {
+ public:
+  Noncentring(const Context& context, kernels::BlockDesign& design) : context_(context), design_(design) {}
+
+  bool apply(const ir::Parameter& parameter) {
+    const std::optional<ir::Sum> prior = prior_of(parameter);
+    const bool on_logs = parameter.lower.is_constant(0);
+    if (!prior || parameter.constraint != ir::Constraint::none ||
+        !parameter.upper.is_constant(ir::infinity) ||
+        !(on_logs || parameter.lower.is_constant(-ir::infinity))) {
+      return false;
+    }
+    ir::Graph& graph = context_.graph();
+    const Expr element = graph.load(parameter.array, prior->indices);
+    const Expr x = on_logs ? ir::log(element) : element;
+    const std::optional<Standardized> found = only_standardized(*prior, x, element);
+    if (!found) {
+      return false;
+    }
+
+    const ir::Array* standard =
+        graph.array(parameter.name + "_standard", ir::Type::real, parameter.array->shape);
+    const Expr u = graph.load(standard, prior->indices);
+    const Expr moved = found->location + found->scale * u;
+    std::ranges::replace(design_.coordinates, parameter.coordinates, standard);
+    redefine(design_.constrain, parameter.array,
+             {parameter.array, prior->indices, on_logs ? ir::exp(moved) : moved});
+    redefine(design_.unconstrain, parameter.coordinates,
+             {standard, prior->indices, (x - found->location) / found->scale});
+
+    const auto is_replaced = [&](const ir::Sum& sum) {
+      return context_.term_of(sum).subject == parameter.array && !sum.is_veto();
+    };
+    std::erase_if(design_.sums, is_replaced);
+    design_.sums.push_back(prior->with(
+        prior->indices, ir::replace(prior->value, {{found->node, found->squared ? square(u) : u}})));
+    ir::Sum& jacobian = design_.sums.emplace_back(
+        prior->with(prior->indices, on_logs ? ir::log(found->scale) + moved : ir::log(found->scale)));
+    jacobian.role = ir::Role::jacobian;
+    return true;
+  }
+
+ private:
+  // The one term of its prior, if that runs over its elements and has not been merged into another sum.
+  [[nodiscard]] std::optional<ir::Sum> prior_of(const ir::Parameter& parameter) const {
+    std::vector<ir::Sum> priors = context_.terms();
+    std::erase_if(priors, [&](const ir::Sum& sum) {
+      const ir::Term& term = context_.term_of(sum);
+      return term.subject != parameter.array || term.role != ir::Role::prior || sum.is_veto();
+    });
+    if (priors.size() != 1 || ir::shape_of(priors[0].indices) != parameter.array->shape ||
+        !std::ranges::all_of(priors[0].indices, ir::is_fixed)) {
+      return std::nullopt;
+    }
+    const auto is_read = [&](const ir::Parameter* other) {
+      return other->discrete() && context_.depends(priors[0].inputs(), *other);
+    };
+    return std::ranges::any_of(context_.parameters(), is_read) ? std::nullopt : std::optional(priors[0]);
+  }
+
+  [[nodiscard]] std::optional<Standardized> only_standardized(const ir::Sum& prior, Expr x,
+                                                              Expr element) const {
+    std::vector<Standardized> found;
+    for (const Expr node : ir::nodes_below({prior.value})) {
+      if (const auto candidate = standardized_in(node, x)) {
+        found.push_back(*candidate);
+      }
+    }
+    if (found.size() != 1 || found[0].node->indices != element->indices ||
+        !context_.depends(found[0].scale->arrays, design_.parameters) ||
+        std::ranges::count(ir::nodes_below({found[0].location, found[0].scale}), element) > 0) {
+      return std::nullopt;
+    }
+    // Earlier elements may be read directly. Through another family, they would need its loop.
+    const ir::Arrays read = (found[0].location + found[0].scale)->arrays;
+    const auto is_behind = [&](const ir::Array* array) {
+      const auto parameter =
+          std::ranges::find(context_.model().parameters, element->array, &ir::Parameter::array);
+      return array != element->array && context_.depends({array}, *parameter);
+    };
+    return std::ranges::any_of(read, is_behind) || is_shared_loop(prior) ? std::nullopt
+                                                                         : std::optional(found[0]);
+  }
+
+  // Parameters of one `for` block may read each other's earlier elements, which ties their loops together.
+  [[nodiscard]] bool is_shared_loop(const ir::Sum& prior) const {
+    const auto& parameters = context_.model().parameters;
+    const auto own = std::ranges::find(parameters, context_.term_of(prior).subject, &ir::Parameter::array);
+    return std::any_of(own + 1, parameters.end(),
+                       [&](const ir::Parameter& later) { return context_.depends(prior.inputs(), later); });
+  }
+
+  static void redefine(ir::Computation& computation, const ir::Array* array, const ir::Family& family) {
+    *std::ranges::find(computation.families, array, &ir::Family::array) = family;
+  }
+
+  const Context& context_;
+  kernels::BlockDesign& design_;
+};
+
+}  // namespace
+
+std::optional<kernels::BlockDesign> noncentred(const Context& context, kernels::BlockDesign design) {
+  Noncentring noncentring(context, design);
+  bool changed = false;
+  for (const ir::Parameter* parameter : design.parameters) {
+    changed |= noncentring.apply(*parameter);
+  }
+  return changed ? std::optional(std::move(design)) : std::nullopt;
+}
+
+}  // namespace reckon::plan
