@@ -9,7 +9,7 @@ build_packages=(
   libboost-dev libcli11-dev libedit-dev libeigen3-dev libfmt-dev librandom123-dev libsimdjson-dev
   libutf8proc-dev libzstd-dev nlohmann-json3-dev tao-pegtl-dev zlib1g-dev
 )
-test_packages=(libgmock-dev libgtest-dev librapidcheck-dev python3-pexpect python3-pytest python3-scipy)
+test_packages=(libgmock-dev libgtest-dev librapidcheck-dev python3-pexpect python3-pytest libclang-rt-19-dev python3-scipy)
 
 # Runs a command, and shows its output only if it fails.
 quietly() {
@@ -60,18 +60,13 @@ configure() {
   fi
 }
 
-# build TARGET: progress goes to standard error, and nothing is printed when there is nothing to do.
-build() {
-  flock "$build_folder" ninja -C "$build_folder" "$1" |
-    sed --unbuffered -E '/^ninja: (Entering|no work)|Re-checking globbed/d' >&2
+configure_for_tests() {
+  configure RECKON_TESTS=ON ${RECKON_WERROR:+"RECKON_WERROR=$RECKON_WERROR"} \
+    ${RECKON_SANITIZE:+"RECKON_SANITIZE=$RECKON_SANITIZE"}
 }
 
-# run_tests [CTEST OPTION...]: ends with the count of single tests.
-run_tests() {
-  local status=0
-  rm -rf "$build_folder/results"
-  GTEST_OUTPUT=xml:$build_folder/results/ \
-    ctest --test-dir "$build_folder" --parallel "$(nproc)" --output-on-failure --no-tests=error "$@" || status=$?
-  /usr/bin/python3 "$root/scripts/count_tests.py" "$build_folder/results" "$status"
-  return "$status"
+# build TARGET: progress goes to standard error, and nothing is printed when there is nothing to do.
+build() {
+  flock "$build_folder" ninja -C "$build_folder" -j "$(nproc)" "$1" |
+    sed --unbuffered -E '/^ninja: (Entering|no work)|Re-checking globbed/d' >&2
 }

@@ -12,7 +12,7 @@ double fractional_rank(double truth, In draws, Random& random) {
   const double below = count([&](double draw) { return draw < truth; });
   const double tied = count([&](double draw) { return draw == truth; });
   const double present = count([](double draw) { return !std::isnan(draw); });
-  return (below + (tied + 1) * random.uniform()) / (present + 1);
+  return std::isnan(truth) ? truth : (below + (tied + 1) * random.uniform()) / (present + 1);
 }
 
 Uniformity test_uniformity(In ranks) {

@@ -29,6 +29,14 @@ std::vector<Command> command_table() {
       {{"eval", model, "Print the log density and its gradient at a point",
         model_options({"--at", "--all", "--json"})},
        eval_command},
+      {{"simulate",
+        model,
+        "Draw a data set from the model, as JSON",
+        {"--at", "--set", "--seed", "-o,--output", "--json"}},
+       simulate_command},
+      {{"calibrate", model, "Fit many simulated data sets, and test the ranks of the true values",
+        fit_options({"--simulations", "--all", "--json", "--strict"})},
+       calibrate_command},
       {{"summary", "DIR", "Print the summary of a saved run", {"--all", "--json", "--strict"}},
        summary_command},
       {{"report", "DIR", "Write a saved run as one HTML page, DIR/report.html", {"-o,--output"}},
@@ -65,7 +73,11 @@ Exit answer_without_command(const std::string& word, const std::vector<Command>&
   } else if (word.ends_with(".model")) {
     throw UsageError(fmt::format("a command comes first, as in: reckon run {}", word));
   } else {
-    throw UsageError(fmt::format("there is no command {}", quote_cell(word)));
+    std::vector<std::string> names;
+    for (const Command& command : commands) {
+      names.emplace_back(command.usage.name);
+    }
+    throw UsageError(fmt::format("there is no command {}{}", quote_cell(word), guess_at(word, names)));
   }
   return Exit::done;
 }

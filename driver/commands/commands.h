@@ -18,6 +18,8 @@ Exit report_command(const Request& request);
 Exit compare_command(const Request& request);
 Exit check_command(const Request& request);
 Exit eval_command(const Request& request);
+Exit simulate_command(const Request& request);
+Exit calibrate_command(const Request& request);
 Exit emit_command(const Request& request);
 Exit time_command(const Request& request);
 

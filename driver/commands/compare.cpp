@@ -1,10 +1,10 @@
+#include "runtime/evidence/compare.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "driver/commands/commands.h"
-
 #include "driver/terminal/results.h"
 #include "driver/view/json_text.h"
 #include "driver/view/numbers.h"
@@ -14,95 +14,82 @@
 namespace reckon {
 namespace {
 
-struct Contender {
-  std::string folder;
-  Result result;
-  std::optional<Estimate> log_bayes_factor;  // Against the run of the highest evidence.
-  double probability = undefined;            // With equal prior odds among the runs that have an evidence.
+struct Measure {
+  const char* key;
+  const char* title;
+  int expendable;
+  std::optional<Estimate> estimate;
 };
 
-std::vector<Contender> read_contenders(const std::vector<std::string>& folders) {
-  std::vector<Contender> runs;
+std::vector<Measure> measures_of(const Result& run, const Standing& standing) {
+  return {{"log_evidence", "log evidence", 2, run.log_evidence},
+          {"log_bayes_factor", "log Bayes factor", 0, standing.log_bayes_factor},
+          {"probability", "probability", 1, standing.probability},
+          {"elpd", "elpd", 2, run.loo ? std::optional(run.loo->elpd) : std::nullopt},
+          {"elpd_difference", "elpd difference", 0, standing.elpd_difference}};
+}
+
+struct Comparison {
+  std::vector<std::string> folders;
+  std::vector<Result> runs;
+  std::vector<Standing> standings;
+  std::vector<Warning> warnings;
+};
+
+Comparison compare_folders(const std::vector<std::string>& folders) {
+  Comparison comparison{folders};
   for (const std::string& folder : folders) {
-    runs.push_back({folder, load_summary(folder)});
-    if (runs.back().result.interrupted) {
+    const Result& run = comparison.runs.emplace_back(load_summary(folder));
+    if (run.interrupted) {
       throw Error({}, fmt::format("the run in {} is unfinished", folder),
                   {"finish it with: reckon resume " + folder});
     }
-    if (runs.back().result.observations != runs.front().result.observations) {
-      throw Error(
-          {},
-          fmt::format("{} and {} observe different data, so they cannot be compared", folders.front(),
-                      folder),
-          {"both models must observe the same values on the same scale: y and log(y) differ by a Jacobian"});
+    for (const Warning& warning : run.warnings) {
+      comparison.warnings.push_back({warning.code, fmt::format("{}: {}", folder, warning.message)});
     }
   }
-  return runs;
+  comparison.standings = compare_runs(comparison.runs, folders);
+  return comparison;
 }
 
-void compare_evidence(std::vector<Contender>& runs) {
-  const auto evidence = [](const Contender& run) {
-    return run.result.log_evidence ? run.result.log_evidence->value
-                                   : -std::numeric_limits<double>::infinity();
-  };
-  const Contender& best = *std::ranges::max_element(runs, {}, evidence);
-  double total = 0;
-  for (const Contender& run : runs) {
-    total += std::exp(evidence(run) - evidence(best));
-  }
-  for (Contender& run : runs) {
-    if (run.result.log_evidence && best.result.log_evidence) {
-      const double error = std::hypot(run.result.log_evidence->error, best.result.log_evidence->error);
-      run.log_bayes_factor = {evidence(run) - evidence(best), &run == &best ? 0 : error};
-      run.probability = std::exp(run.log_bayes_factor->value) / total;
-    }
-  }
-}
-
-std::vector<Warning> comparison_warnings(const std::vector<Contender>& runs) {
-  std::vector<Warning> warnings;
-  for (const Contender& run : runs) {
-    for (const Warning& warning : run.result.warnings) {
-      warnings.push_back({warning.code, fmt::format("{}: {}", run.folder, warning.message)});
-    }
-  }
-  return warnings;
-}
-
-std::string comparison_json(const std::vector<Contender>& runs) {
-  const auto optional_json = [](const std::optional<Estimate>& estimate) {
-    return estimate ? json_estimate(*estimate) : "null";
-  };
+std::string comparison_json(const Comparison& comparison) {
   std::vector<std::string> objects;
-  objects.reserve(runs.size());
-  for (const Contender& run : runs) {
-    objects.push_back(json_object({{"run", json_string(run.folder)},
-                                   {"method", json_string(run.result.method)},
-                                   {"log_evidence", optional_json(run.result.log_evidence)},
-                                   {"log_bayes_factor", optional_json(run.log_bayes_factor)},
-                                   {"probability", json_number(run.probability)}}));
+  for (std::size_t i = 0; i < comparison.runs.size(); ++i) {
+    JsonMembers members = {{"run", json_string(comparison.folders[i])},
+                           {"method", json_string(comparison.runs[i].method)}};
+    for (const Measure& measure : measures_of(comparison.runs[i], comparison.standings[i])) {
+      members.emplace_back(measure.key, measure.estimate ? json_estimate(*measure.estimate) : "null");
+    }
+    objects.push_back(json_object(members));
   }
-  return json_document(
-      {{"runs", json_array(objects)}, {"warnings", json_warnings(comparison_warnings(runs))}});
+  return json_document({{"runs", json_array(objects)}, {"warnings", json_warnings(comparison.warnings)}});
 }
 
-std::string comparison_text(const std::vector<Contender>& runs) {
-  const Terminal terminal = Terminal::of(stdout);
-  const auto cell = [&](const std::optional<Estimate>& estimate) {
-    return estimate ? format_estimate(*estimate, terminal.glyph("±", "+/-")) : "-";
-  };
-  TextTable table = {{"run", {}, true},
-                     {"method", {}, true, 2},
-                     {"log evidence", {}, false, 1},
-                     {"log Bayes factor"},
-                     {"probability"}};
-  for (const Contender& run : runs) {
-    table[0].cells.push_back(run.folder);
-    table[1].cells.push_back(run.result.method);
-    table[2].cells.push_back(cell(run.result.log_evidence));
-    table[3].cells.push_back(cell(run.log_bayes_factor));
-    table[4].cells.push_back(format_significant(run.probability, 3));
+std::string estimate_cell(const std::optional<Estimate>& estimate, const Terminal& terminal) {
+  if (!estimate) {
+    return "-";
   }
+  return estimate->value == 0 && estimate->error == 0
+             ? "0"
+             : format_estimate(*estimate, terminal.glyph("±", "+/-"));
+}
+
+std::string comparison_text(const Comparison& comparison) {
+  const Terminal terminal = Terminal::of(stdout);
+  TextTable table = {{"run", comparison.folders, true}, {"method", {}, true, 3}};
+  for (const Measure& measure : measures_of({}, {})) {
+    table.push_back({measure.title, {}, false, measure.expendable});
+  }
+  for (std::size_t i = 0; i < comparison.runs.size(); ++i) {
+    auto column = table.begin() + 1;
+    column->cells.push_back(comparison.runs[i].method);
+    for (const Measure& measure : measures_of(comparison.runs[i], comparison.standings[i])) {
+      (++column)->cells.push_back(estimate_cell(measure.estimate, terminal));
+    }
+  }
+  std::erase_if(table, [](const TextColumn& column) {
+    return std::ranges::count(column.cells, "-") == std::ssize(column.cells);
+  });
   return render_table(table, terminal);
 }
 
@@ -112,16 +99,9 @@ Exit compare_command(const Request& request) {
   if (request.operands.size() < 2) {
     throw UsageError("compare needs two saved runs or more");
   }
-  std::vector<Contender> runs = read_contenders(request.operands);
-  compare_evidence(runs);
-  if (std::ranges::count_if(runs, [](const Contender& run) { return run.log_bayes_factor.has_value(); }) <
-      2) {
-    throw Error(
-        {}, "these runs have nothing to compare: neither an evidence nor a cross-validation in common",
-        {"run each with --loo, or with a method that gives the evidence, such as nested or tempering"});
-  }
-  print(request.json ? comparison_json(runs) : comparison_text(runs));
-  print_warnings(comparison_warnings(runs));
+  const Comparison comparison = compare_folders(request.operands);
+  print(request.json ? comparison_json(comparison) : comparison_text(comparison));
+  print_warnings(comparison.warnings);
   return Exit::done;
 }
 

@@ -1,6 +1,9 @@
 // summary and report.
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "driver/checking/replication.h"
 #include "driver/commands/commands.h"
 #include "driver/fit/files.h"
 #include "driver/fit/fit.h"
@@ -20,6 +23,33 @@ Result load_results(const std::string& folder) {
   return result;
 }
 
+// A model that cannot be run forwards still gets the rest of its report.
+void add_checks(ReportContext& context, const std::function<Replication()>& replicate) {
+  std::string reason;
+  try {
+    const Replication replication = replicate();
+    context.checks.insert(context.checks.end(), replication.checks.begin(), replication.checks.end());
+    reason = replication.refused.empty() ? "" : replication.refused.begin()->second.message;
+  } catch (const Error& error) {
+    reason = error.diagnostic().message;
+  }
+  if (!reason.empty() && context.missing_checks.find(reason) == std::string::npos) {
+    context.missing_checks += fmt::format("A check is left out: {}. ", reason);
+  }
+}
+
+ReportContext report_context(const std::filesystem::path& folder, const Result& result) {
+  const Problem problem = read_saved_problem(folder);
+  ReportContext context{canonical(folder).filename(), problem.source->text};
+  add_checks(context, [&] { return replicate_prior(problem, result.options.seed); });
+  if (has_posterior_draws(result)) {
+    add_checks(context, [&] { return replicate_posterior(problem, result); });
+  }
+  std::ranges::sort(context.checks, {},
+                    [](const Predictive& check) { return std::pair(check.name, !check.from_prior); });
+  return context;
+}
+
 }  // namespace
 
 Exit summary_command(const Request& request) {
@@ -31,10 +61,9 @@ Exit summary_command(const Request& request) {
 Exit report_command(const Request& request) {
   const std::filesystem::path folder = request.operands.front();
   const Result result = load_results(folder);
-  const Problem problem = read_saved_problem(folder);
   const std::filesystem::path page =
       request.out.empty() ? folder / "report.html" : std::filesystem::path(request.out);
-  write_file(page, render_report(result, {canonical(folder).filename(), problem.source->text}));
+  write_file(page, render_report(result, report_context(folder, result)));
   print(page.string() + '\n');
   return Exit::done;
 }

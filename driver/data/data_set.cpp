@@ -11,7 +11,6 @@
 #include "driver/data/cells.h"
 #include "grammar/diagnostic.h"
 #include "grammar/text_file.h"
-#include "runtime/io/json.h"
 
 namespace reckon {
 namespace {
@@ -34,24 +33,6 @@ Input as_kind(Input input, InputKind kind) {
     }
   }
   return input;
-}
-
-void append_elements(const Input& input, std::size_t depth, std::size_t& element, std::string& text) {
-  if (depth < input.shape.size()) {
-    text += '[';
-    for (std::int64_t i = 0; i < input.shape[depth]; ++i) {
-      text += i > 0 ? ", " : "";
-      append_elements(input, depth + 1, element, text);
-    }
-    text += ']';
-    return;
-  }
-  if (input.texts.empty()) {
-    text += json_number(input.numbers[element]);
-  } else {
-    text += input.texts[element].empty() ? "null" : json_string(input.texts[element]);
-  }
-  ++element;
 }
 
 }  // namespace
@@ -168,23 +149,12 @@ std::vector<std::string> ModelData::unused_overrides() const {
   return unused;
 }
 
-std::string ModelData::to_json() const {
-  std::vector<std::pair<std::string, Input>> inputs;
-  inputs.reserve(found_.size());
+NamedInputs ModelData::found_inputs() const {
+  NamedInputs inputs;
   for (const auto& [name, kind] : found_) {
-    inputs.emplace_back(name, *find(name, kind));
+    inputs[name] = *find(name, kind);
   }
-  return inputs_to_json(inputs);
-}
-
-std::string inputs_to_json(const std::vector<std::pair<std::string, Input>>& inputs) {
-  std::string text = "{";
-  for (const auto& [name, input] : inputs) {
-    text += fmt::format("{}\n  {}: ", text.size() > 1 ? "," : "", json_string(name));
-    std::size_t element = 0;
-    append_elements(input, 0, element, text);
-  }
-  return text + "\n}\n";
+  return inputs;
 }
 
 }  // namespace reckon

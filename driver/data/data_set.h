@@ -11,6 +11,8 @@
 
 namespace reckon {
 
+using NamedInputs = std::map<std::string, Input>;
+
 // What the user has supplied. It is cheap to copy.
 struct DataSet {
   struct File {
@@ -39,7 +41,7 @@ class ModelData final : public DataSource {
   // These three describe what has been asked for so far.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   [[nodiscard]] std::vector<std::string> unused_overrides() const;
-  [[nodiscard]] std::string to_json() const;
+  [[nodiscard]] NamedInputs found_inputs() const;
 
  private:
   [[nodiscard]] const Input* find_override(const std::string& name) const;
@@ -53,8 +55,5 @@ class ModelData final : public DataSource {
   mutable std::set<const Input*> used_overrides_;
   mutable std::vector<std::string> warnings_;
 };
-
-// Inputs in Stan's JSON layout, with every digit.
-std::string inputs_to_json(const std::vector<std::pair<std::string, Input>>& inputs);
 
 }  // namespace reckon

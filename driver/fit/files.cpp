@@ -20,4 +20,12 @@ void write_file(const std::filesystem::path& path, std::string_view text) {
   }
 }
 
+void refuse_to_replace(const std::filesystem::path& path, const std::vector<std::string>& inputs) {
+  for (const std::string& input : inputs) {
+    if (std::error_code absent; std::filesystem::equivalent(path, input, absent)) {
+      throw RunError(fmt::format("{} is one of the inputs; write to another file", input));
+    }
+  }
+}
+
 }  // namespace reckon

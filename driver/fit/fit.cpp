@@ -6,6 +6,7 @@
 #include "driver/terminal/results.h"
 #include "runtime/io/json.h"
 #include "runtime/io/saved_run.h"
+#include "runtime/processes.h"
 #include "runtime/run.h"
 
 namespace reckon {
@@ -24,7 +25,7 @@ Result watched_run(const CompiledProblem& compiled, const Plan& plan, const Requ
   result.seconds.total += seconds_before;
   const std::vector<Warning> earlier = as_warnings(compiled.diagnostics());
   result.warnings.insert(result.warnings.begin(), earlier.begin(), earlier.end());
-  if (!request.out.empty()) {
+  if (!request.out.empty() && process_rank() == 0) {
     save_summary(result, request.out);
   }
   return result;
@@ -35,7 +36,7 @@ Result watched_run(const CompiledProblem& compiled, const Plan& plan, const Requ
 Result fit(const CompiledProblem& compiled, const Request& request) {
   const Plan plan = compiled.plan(request.run.method);
   std::optional<RunFolder> folder;
-  if (!request.out.empty()) {
+  if (!request.out.empty() && process_rank() == 0) {
     folder.emplace(request.out).begin(compiled, request.run, request.force);
   }
   return watched_run(compiled, plan, request, false);

@@ -36,23 +36,6 @@ void refuse_data_as_model(const std::string& path) {
   }
 }
 
-// A misspelt `--set` would otherwise fit another model than the user meant.
-void refuse_unused_settings(const Problem& problem, const ModelData& inputs) {
-  std::vector<std::string> unused = inputs.unused_overrides();
-  std::erase_if(unused,
-                [&](const std::string& name) { return std::ranges::count(problem.settings, name) == 0; });
-  if (unused.empty()) {
-    return;
-  }
-  std::vector<std::string> names;
-  for (const syntax::Statement& data : data_statements(problem.source)) {
-    names.push_back(data.name.text);
-  }
-  throw Error({}, fmt::format("--set {0}: the model has no input called {0}", unused.front()),
-              {names.empty() ? "it has no data statement"
-                             : fmt::format("its inputs are {}", fmt::join(names, ", "))});
-}
-
 std::string imported_text(const syntax::Statement& import, std::set<std::filesystem::path>& seen) {
   const std::filesystem::path path =
       std::filesystem::path(import.span.source->name).parent_path() / import.name.text;
@@ -111,9 +94,24 @@ std::vector<std::string> Problem::missing_inputs() const {
   return missing;
 }
 
+void Problem::refuse_unused_settings(const ModelData& read) const {
+  std::vector<std::string> unused = read.unused_overrides();
+  std::erase_if(unused, [&](const std::string& name) { return std::ranges::count(settings, name) == 0; });
+  if (unused.empty()) {
+    return;
+  }
+  std::vector<std::string> names;
+  for (const syntax::Statement& input : data_statements(source)) {
+    names.push_back(input.name.text);
+  }
+  throw Error({}, fmt::format("--set {0}: the model has no input called {0}", unused.front()),
+              {names.empty() ? "it has no data statement"
+                             : fmt::format("its inputs are {}", fmt::join(names, ", "))});
+}
+
 CompiledProblem::CompiledProblem(const Problem& problem)
     : problem_(problem), inputs_(problem.inputs()), compiled_(problem.source, *inputs_, problem.options) {
-  refuse_unused_settings(problem_, *inputs_);
+  problem.refuse_unused_settings(*inputs_);
 }
 
 Plan CompiledProblem::plan(const std::string& method) const {

@@ -26,6 +26,8 @@ struct Problem {
   [[nodiscard]] std::shared_ptr<const ModelData> inputs() const;
   // Those that have neither a value nor a default.
   [[nodiscard]] std::vector<std::string> missing_inputs() const;
+  // A misspelt `--set` would otherwise fit another model than the user meant.
+  void refuse_unused_settings(const ModelData& read) const;
 };
 
 class CompiledProblem {

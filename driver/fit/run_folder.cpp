@@ -10,8 +10,10 @@
 #include <cerrno>
 
 #include "driver/request/arguments.h"
+#include "driver/view/json_text.h"
 #include "runtime/io/files.h"
 #include "runtime/io/saved_run.h"
+#include "runtime/processes.h"
 
 namespace reckon {
 namespace {
@@ -27,8 +29,8 @@ constexpr const char* origin_file = "origin.txt";
 bool belongs_to_run(const std::string& name) {
   constexpr std::array names = {result_file,  model_file,    data_file,           origin_file,
                                 "checkpoint", "report.html", "nested.paramnames", "nested_dead-birth.txt"};
-  const bool is_chain = name.starts_with("chain_") && name.ends_with(".csv") &&
-                        name.find_first_not_of("0123456789", 6) == name.size() - 4;
+  const std::string ending = name.substr(std::min(name.find_first_not_of("0123456789", 6), name.size()));
+  const bool is_chain = name.starts_with("chain_") && (ending == ".csv" || ending == "_config.json");
   return is_chain || std::ranges::count(names, name) > 0;
 }
 
@@ -67,6 +69,9 @@ std::string compiler_words(const CompileOptions& options) {
 }  // namespace
 
 RunFolder::RunFolder(fs::path path) : path_(std::move(path)) {
+  if (process_rank() > 0) {
+    return;
+  }
   std::error_code failure;
   fs::create_directories(path_, failure);
   if (failure) {
@@ -99,7 +104,7 @@ void RunFolder::begin(const CompiledProblem& compiled, const RunOptions& options
         {"choose another folder, or move that file"});
   }
   const std::string model_text = standalone_text(compiled.problem().source);
-  const std::string data_text = compiled.inputs().to_json();
+  const std::string data_text = json_document(json_members(compiled.inputs().found_inputs()));
   for (const fs::path& file : files) {
     fs::remove(file);
   }

@@ -7,7 +7,8 @@
 
 namespace reckon {
 
-// While it lives, no other process can write a run into the folder.
+// While it lives, no other process can write a run into the folder. Under mpirun, the first process holds it
+// for all.
 class RunFolder {
  public:
   explicit RunFolder(std::filesystem::path path);  // Makes the folder if need be.

@@ -6,6 +6,7 @@
 #include <array>
 #include <numeric>
 
+#include "driver/checking/replication.h"
 #include "driver/fit/files.h"
 #include "driver/fit/fit.h"
 #include "driver/fit/inspect.h"
@@ -15,6 +16,7 @@
 #include "driver/terminal/plots.h"
 #include "driver/terminal/results.h"
 #include "grammar/parse.h"
+#include "grammar/wording.h"
 
 namespace reckon {
 namespace {
@@ -93,10 +95,39 @@ std::vector<std::size_t> all_elements(const Result& result) {
   return elements;
 }
 
+void show_predictive(const Workspace& workspace, const Words& names) {
+  const LastRun* run = workspace.last_result() != nullptr ? &workspace.last_run() : nullptr;
+  const Replication replication = run != nullptr ? replicate_posterior(run->version.problem(), run->result)
+                                                 : replicate_prior(adjusted_problem(workspace, {}), 1);
+  Words observed(replication.checks.size());
+  std::ranges::transform(replication.checks, observed.begin(), &Predictive::name);
+  if (observed.empty() && names.empty()) {
+    throw replication.refused.empty() ? Error({}, "the model observes nothing")
+                                      : Error(replication.refused.begin()->second);
+  }
+  Words plots;
+  for (const std::string& name : names.empty() ? observed : names) {
+    const auto check = std::ranges::find(replication.checks, name, &Predictive::name);
+    if (replication.refused.contains(name)) {
+      throw Error(replication.refused.at(name));
+    }
+    if (check == replication.checks.end()) {
+      throw Error({}, fmt::format("the model does not observe {}", name),
+                  {"it observes " + (observed.empty() ? "nothing" : listed(observed))});
+    }
+    plots.push_back(plot_predictive(*check, Terminal::of(stdout)));
+  }
+  print(fmt::format("{}", fmt::join(plots, "\n")));
+}
+
 void show_plot(Workspace& workspace, const Words& words) {
+  const Words names(words.begin() + 1, words.end());
+  if (words.front() == "predictive") {
+    show_predictive(workspace, names);
+    return;
+  }
   const LastRun& run = workspace.last_run();
   const Terminal terminal = Terminal::of(stdout);
-  const Words names(words.begin() + 1, words.end());
   std::vector<std::size_t> elements = names.empty() ? all_elements(run.result) : std::vector<std::size_t>();
   bool are_saved = true;
   for (const std::string& name : names) {
@@ -128,10 +159,7 @@ void save_model(Workspace& workspace, const Words& words) {
   const Problem problem = workspace.problem();
   std::string command = "reckon run " + words.front();
   for (const DataSet::File& file : problem.data.files) {
-    if (std::error_code absent; std::filesystem::equivalent(file.path, words.front(), absent)) {
-      throw Error({}, fmt::format("{} holds the model's data", file.path),
-                  {"choose a name that ends in .model"});
-    }
+    refuse_to_replace(words.front(), {file.path});
     command += ' ' + file.path;
   }
   for (const auto& [name, input] : problem.data.overrides) {

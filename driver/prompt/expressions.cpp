@@ -170,9 +170,15 @@ std::string describe_expression(const Workspace& workspace, const syntax::Expres
       !elements.empty()) {
     return render_summaries(run.result, elements, terminal);
   }
-  const Result result = over_draws(workspace, run, {expression});
+  Result result = over_draws(workspace, run, {expression});
   if (is_condition(expression) && result.variables.front().shape.empty()) {
     return describe_probability(result, terminal);
+  }
+  // A long expression would crowd out the numbers.
+  constexpr std::size_t longest_name = 16;
+  const std::string& name = result.variables.front().name;
+  for (Summary& summary : result.summaries) {
+    summary.label.erase(0, display_width(name) > longest_name ? name.size() : 0);
   }
   return render_summaries(result, false, terminal);
 }

@@ -8,6 +8,7 @@
 #include "driver/prompt/library.h"
 #include "driver/request/arguments.h"
 #include "driver/terminal/terminal.h"
+#include "grammar/wording.h"
 
 namespace reckon {
 namespace {
@@ -82,7 +83,7 @@ std::string help_on(const std::string& topic, const Workspace& workspace) {
   if (const Names defined = draft.footprint().defined; intersect(defined, {topic, topic + "()"})) {
     return draft.needed_for({defined.contains(topic) ? topic : topic + "()"}).text();
   }
-  throw Error({}, fmt::format("there is no help on {}", topic), {":help lists the topics"});
+  throw Error({}, fmt::format("there is no help on {}", topic), suggestion(topic, help_topics()));
 }
 
 std::vector<std::string> help_topics() {

@@ -1,5 +1,6 @@
 #include "driver/prompt/library.h"
 
+#include "compiler/check/check.h"
 #include "grammar/parse.h"
 #include "stdlib/stdlib.h"
 
@@ -20,6 +21,9 @@ std::map<std::string, std::string> read_library() {
             std::string(file.text.substr(begin, statement.span.end - begin)) + '\n';
       }
     }
+  }
+  for (const auto& [name, text] : builtin_help()) {
+    definitions.emplace(name, std::string(text) + '\n');
   }
   return definitions;
 }

@@ -53,7 +53,7 @@ void Chart::x_axis(std::string_view name, bool whole) {
   for (const Tick& tick : ticks(x_, std::max(frame_.width / 42, 4), whole)) {
     const double x = across(tick.value);
     const double half_width = 0.5 * letter_pixels * static_cast<double>(tick.text.size());
-    if (x - half_width >= free_from && x + half_width <= frame_.width + frame_.right + 2) {
+    if (x - half_width >= free_from && x + half_width <= frame_.width + frame_.right) {
       axes_ += fmt::format(
           R"(<path class="axis" d="M{0:.1f} {1}v4"/><text x="{0:.1f}" y="{2}" text-anchor="middle">{3}</text>)",
           x, frame_.height, frame_.height + 16, tick.text);
@@ -65,7 +65,7 @@ void Chart::x_axis(std::string_view name, bool whole) {
 }
 
 void Chart::y_axis(std::string_view name) {
-  for (const Tick& tick : ticks(y_, std::max(frame_.height / 28, 4))) {
+  for (const Tick& tick : ticks(y_, std::max(frame_.height / 20, 4))) {
     y_label(tick.value, tick.text);
   }
   axes_ += fmt::format(

@@ -127,7 +127,7 @@ std::string density_figure(const Result& result, std::size_t element) {
 std::string trace_figure(const Result& result, std::size_t element) {
   constexpr std::size_t most_points = 1600;
   const std::size_t length = result.chains.front().draws.rows();
-  Chart chart({.width = 340}, {0, static_cast<double>(length)},
+  Chart chart({.width = 330, .right = 22}, {0, static_cast<double>(length)},
               padded(central_range(result.element(element), {}, 0.001)));
   chart.x_axis("draw", true);
   chart.y_axis("");
@@ -181,7 +181,7 @@ std::string corner_figure(const Result& result, const std::vector<std::size_t>& 
       if (row == column) {
         chart.bars(bins[row], {.opacity = 0.6});
       } else {
-        chart.y_axis(result.summaries[elements[row]].label);
+        chart.y_axis(column == 0 ? result.summaries[elements[row]].label : "");
         chart.dots(pick_points(values[column], values[row], draws), {.width = 2.5, .opacity = 0.25});
         chart.dots(pick_points(values[column], values[row], divergent), {.colour = alarm_colour, .width = 4});
       }

@@ -82,7 +82,7 @@ std::string summary_html(const Result& result) {
 
 std::string marginals_section(const Result& result) {
   const bool has_chains = has_markov_chains(result);
-  const std::vector<std::size_t> elements = featured_elements(result, 12);
+  const std::vector<std::size_t> elements = featured_elements(result, result.summaries.size() > 12 ? 8 : 12);
   std::string html;
   for (const std::size_t element : elements) {
     const std::string density = density_figure(result, element);

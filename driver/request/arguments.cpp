@@ -12,6 +12,7 @@
 
 #include "driver/data/cells.h"
 #include "driver/terminal/terminal.h"
+#include "grammar/wording.h"
 
 namespace reckon {
 namespace {
@@ -47,12 +48,19 @@ void apply_option(const Option& option, const std::vector<std::string>& values, 
 void refuse_unknown_options(const Usage& usage, const std::vector<std::string>& operands) {
   for (const std::string& operand : operands) {
     if (operand.size() > 1 && operand.starts_with('-')) {
-      throw UsageError(fmt::format("{} has no option {}", usage.name, operand.substr(0, operand.find('='))));
+      const std::string name = operand.substr(0, operand.find('='));
+      throw UsageError(fmt::format("{} has no option {}{}", usage.name, name,
+                                   guess_at(name, {usage.options.begin(), usage.options.end()})));
     }
   }
 }
 
 }  // namespace
+
+std::string guess_at(std::string_view word, const std::vector<std::string>& candidates) {
+  const std::vector<std::string> notes = suggestion(word, candidates);
+  return notes.empty() ? "" : "; " + notes.front();
+}
 
 std::string help_text(const Usage& usage) {
   constexpr std::size_t indent = 25;

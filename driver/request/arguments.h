@@ -17,6 +17,9 @@ struct Usage {
   OptionNames options;
 };
 
+// "; did you mean ...?", or nothing.
+std::string guess_at(std::string_view word, const std::vector<std::string>& candidates);
+
 std::string help_text(const Usage& usage);
 void check_operand_count(const Usage& usage, const std::vector<std::string>& operands);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 namespace reckon {
 namespace {
 
@@ -11,6 +13,30 @@ std::vector<std::string> member_texts(const JsonMembers& members) {
     texts.push_back(fmt::format("{}: {}", json_string(name), value));
   }
   return texts;
+}
+
+// A whole number has no exponent, since other readers take only that for an integer.
+std::string data_number(double number) {
+  const bool is_whole = std::abs(number) < 1e18 && number == std::round(number);
+  return is_whole ? fmt::format("{:.0f}", number) : json_number(number);
+}
+
+void append_elements(const Input& input, std::size_t depth, std::size_t& element, std::string& text) {
+  if (depth < input.shape.size()) {
+    text += '[';
+    for (std::int64_t i = 0; i < input.shape[depth]; ++i) {
+      text += i > 0 ? ", " : "";
+      append_elements(input, depth + 1, element, text);
+    }
+    text += ']';
+    return;
+  }
+  if (input.texts.empty()) {
+    text += data_number(input.numbers[element]);
+  } else {
+    text += input.texts[element].empty() ? "null" : json_string(input.texts[element]);
+  }
+  ++element;
 }
 
 }  // namespace
@@ -35,6 +61,21 @@ std::string json_warnings(const std::vector<Warning>& warnings) {
         json_object({{"code", json_string(warning.code)}, {"message", json_string(warning.message)}}));
   }
   return json_array(texts);
+}
+
+std::string input_to_json(const Input& input) {
+  std::string text;
+  std::size_t element = 0;
+  append_elements(input, 0, element, text);
+  return text;
+}
+
+JsonMembers json_members(const std::map<std::string, Input>& inputs) {
+  JsonMembers members;
+  for (const auto& [name, input] : inputs) {
+    members.emplace_back(name, input_to_json(input));
+  }
+  return members;
 }
 
 std::string json_document(const JsonMembers& members) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "driver/view/statistics.h"
+#include "grammar/wording.h"
 
 namespace reckon {
 
@@ -23,7 +24,6 @@ int last_digit(const Summary& summary);
 std::string format_estimate(Estimate estimate, std::string_view plus_minus);
 std::string format_count(std::uint64_t count);  // 12,345
 std::string format_seconds(double seconds);
-std::string counted(std::uint64_t count, std::string_view noun);  // "4 chains"
 
 struct Tick {
   double value = 0;

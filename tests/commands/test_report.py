@@ -10,7 +10,7 @@ def report(reckon, *words):
     reckon("run", *words, "--seed", 1, "--out", "run")
     assert reckon("report", "run").stdout == "run/report.html\n"
     page = reckon.read("run/report.html")
-    for figure in re.findall(r"<svg.*?</svg>", page, re.DOTALL):
+    for figure in re.findall(r"<svg.*?</svg>\s*</svg>", page, re.DOTALL):
         ElementTree.fromstring(figure)
         assert not re.search(r"\b(nan|inf)\b", figure)
     return page

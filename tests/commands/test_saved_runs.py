@@ -47,7 +47,7 @@ def test_a_run_is_replaced_only_by_force(reckon):
     reckon.error("run", "mean.model", "--out", "run", "--force")
     assert reckon.read("run/run.json") == before
     reckon(*GROUPS, "--out", "run", "--force")
-    assert sorted(path.name for path in reckon.folder.glob("run/chain*")) == ["chain_1.csv", "chain_2.csv"]
+    assert sorted(path.name for path in reckon.folder.glob("run/chain*.csv")) == ["chain_1.csv", "chain_2.csv"]
     assert reckon.read("run/notes.txt") == "mine"
 
 
@@ -110,7 +110,7 @@ def test_a_newer_format_is_refused(reckon):
     reckon.write("run/run.json", json.dumps(json.loads(reckon.read("run/run.json")) | {"format": 2}))
     message = reckon.error("summary", "run")
     assert "run.json" in message
-    assert "format 2" in message
+    assert "version 2" in message
 
 
 def test_a_run_of_format_1_opens(reckon):
@@ -133,7 +133,7 @@ def test_compare_gives_bayes_factors(reckon):
     evidence = 120 * 6 * math.factorial(8) * math.factorial(4) / math.factorial(13)
     assert even["log_bayes_factor"]["value"] == 0
     assert flat["log_bayes_factor"]["value"] == pytest.approx(math.log(1 / 11 / evidence))
-    assert flat["probability"] == pytest.approx(1 / (1 + 11 * evidence))
+    assert flat["probability"]["value"] == pytest.approx(1 / (1 + 11 * evidence))
     assert "Bayes factor" in reckon("compare", "flat", "even").stdout
 
 
@@ -141,7 +141,7 @@ def test_compare_refuses_other_data_and_runs_without_a_measure(reckon):
     reckon("run", "coin.model", "--out", "seven")
     reckon("run", "coin.model", "--set", "heads=6", "--out", "six")
     reckon("run", "coin.model", "--method", "nuts", "--out", "chains")
-    assert "different data" in reckon.error("compare", "seven", "six")
+    assert "different observations" in reckon.error("compare", "seven", "six")
     assert "--loo" in reckon.error("compare", "seven", "chains")
 
 

@@ -1,5 +1,7 @@
 """The prompt, through a pseudo-terminal."""
 
+import re
+
 import pexpect
 import pytest
 
@@ -20,7 +22,7 @@ class Terminal:
     def type(self, keys, prompt="> "):
         """Gives what is shown up to the next prompt."""
         self.child.send(keys)
-        self.child.expect_exact("\n" + prompt)
+        self.child.expect(r"\n(\r\x1b\[K)?" + re.escape(prompt))
         return self.child.before
 
     def leave(self, keys=":quit\r"):

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "driver/data/data_set.h"
+#include "driver/view/json_text.h"
 #include "grammar/diagnostic.h"
 #include "grammar/text_file.h"
 #include "tests/driver/scratch.h"
@@ -191,7 +192,7 @@ TEST_F(Data, WhatWasReadIsSavedExactly) {
   std::ignore = data.find("y", InputKind::numbers);
   std::ignore = data.find("g", InputKind::labels);
   data_ = {};
-  load("saved.json", data.to_json());
+  load("saved.json", json_document(json_members(data.found_inputs())));
   EXPECT_THAT(view().names(), ElementsAre("g", "y"));
   EXPECT_THAT(numbers("y"), ElementsAre(0.1, IsNan()));
   EXPECT_THAT(labels("g"), ElementsAre("a\"b", "01"));
