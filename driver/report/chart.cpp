@@ -50,7 +50,7 @@ std::string Chart::pixel(Point point) const {
 void Chart::x_axis(std::string_view name, bool whole) {
   axes_ += fmt::format(R"(<path class="axis" d="M0 {}h{}"/>)", frame_.height, frame_.width);
   double free_from = -frame_.left;
-  for (const Tick& tick : ticks(x_, std::max(frame_.width / 42, 4), whole)) {
+  for (const Tick& tick : ticks(x_, std::max(frame_.width / 42, 5), whole)) {
     const double x = across(tick.value);
     const double half_width = 0.5 * letter_pixels * static_cast<double>(tick.text.size());
     if (x - half_width >= free_from && x + half_width <= frame_.width + frame_.right) {

@@ -227,11 +227,12 @@ std::string predictive_figure(const Predictive& check) {
   const double top =
       std::max(mass_range(made).upper, check.observed.size() > 1 ? mass_range(observed).upper : 0);
   const std::string name = fmt::format("{}, {}", check.name, check.from_prior ? "prior" : "posterior");
-  Chart chart({.width = 400, .height = 130, .left = 16}, padded(made.range), {0, top});
+  Chart chart({.width = 400, .height = 130, .left = 16}, padded(made.range), {0, 1.25 * top});
   chart.x_axis(name, made.whole);
   chart.bars(observed, {.colour = "#8a8a8a", .opacity = 0.5});
   for (std::size_t row = 0; row < outlines; ++row) {
-    chart.line(bin_tops(rebin(check.replicates.row(row), {}, made)), {.width = 0.8, .opacity = 0.3});
+    const Histogram bins = rebin(check.replicates.row(row), {}, made);
+    chart.line(made.whole ? bin_tops(bins) : smoothed_outline(bins), {.width = 0.8, .opacity = 0.3});
   }
   chart.line(bin_tops(made), {.width = 2});
   chart.dots(made.whole ? bin_tops(made) : std::vector<Point>(), {.width = 6});

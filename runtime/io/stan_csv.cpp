@@ -54,11 +54,12 @@ std::string csv_header(const Result& result, const std::vector<CsvColumn>& colum
 std::string csv_preamble(const Result& result, std::size_t index, const std::vector<CsvColumn>& columns) {
   const Chain& chain = result.chains[index];
   const bool nuts = result.statistic_names.size() > 1;
+  const std::size_t warmup = std::max<std::size_t>(result.warmup, 1);  // cmdstanpy 1 refuses 0.
   std::string text = fmt::format(
       "# stan_version_major = 2\n# stan_version_minor = 36\n# stan_version_patch = 0\n# model = "
       "reckon_model\n"
       "# method = sample\n# num_samples = {}\n# num_warmup = {}\n# save_warmup = 0\n# thin = {}\n",
-      chain.draws.rows() * result.thin, result.warmup, result.thin);
+      chain.draws.rows() * result.thin, warmup, result.thin);
   text += nuts ? "# algorithm = hmc\n# engine = nuts\n# max_depth = 10\n# metric = diag_e\n"
                : fmt::format("# algorithm = {}\n", result.method);
   text += fmt::format("# id = {}\n# seed = {}\n{}\n", index + 1, result.options.seed,
