@@ -73,8 +73,10 @@ Histogram empty_histogram(Range range, std::size_t bins, bool whole) {
 
 Histogram histogram(In values, In weights, std::size_t bins) {
   constexpr double tail = 0.003;
-  return rebin(values, weights,
-               empty_histogram(tail_quantiles(values, weights, tail), bins, are_whole(values)));
+  const Range range = tail_quantiles(values, weights, tail);
+  const bool whole = are_whole(values);
+  const bool is_truth_value = whole && range.lower >= 0 && range.upper <= 1;
+  return rebin(values, weights, empty_histogram(is_truth_value ? Range() : range, bins, whole));
 }
 
 Histogram rebin(In values, In weights, const Histogram& like) {
