@@ -1,19 +1,28 @@
 // Every method, in the order that the help lists them.
 #include "runtime/direct/direct.h"
 #include "runtime/evidence/nested/nested.h"
+#include "runtime/exact/exact.h"
 #include "runtime/mcmc/chains.h"
 #include "runtime/run.h"
 #include "runtime/tempering/tempering.h"
 
 namespace reckon {
+namespace {
+
+Result run_automatic(const Task& task) {
+  return task.plan.closed && task.plan.closed->obstacle.empty() ? run_exact(task) : run_chains(task);
+}
+
+}  // namespace
 
 std::span<const Method> methods() {
   static const std::vector<Method> table = {
-      {"auto", "a closed form where there is one, else the best mixture of updates", run_chains,
+      {"auto", "a closed form where there is one, else the best mixture of updates", run_automatic,
        Strategy::automatic},
       {"nuts", "the no-U-turn sampler", run_chains, Strategy::nuts},
       {"mh", "Metropolis-Hastings", run_chains, Strategy::mh, {"walk", "single", "independent"}},
       {"gibbs", "conjugate draws, enumeration and slice sampling", run_chains, Strategy::gibbs},
+      {"exact", "the posterior and the evidence in closed form", run_exact, Strategy::automatic},
       {"nested", "nested sampling: the evidence, and each mode's share of it", run_nested},
       {"tempering", "parallel tempering, for several modes and the evidence", run_tempering,
        Strategy::tempered},

@@ -14,9 +14,9 @@ namespace {
 constexpr std::size_t most_exact_normals = 2000;
 
 ClosedPosterior blocked_by(const ir::Parameter& parameter, const std::string& reason) {
-  return {render({parameter.span,
-                  fmt::format("the posterior has no closed form: {} {}", parameter.name, reason),
-                  {"leave out --method exact, and the model will be sampled"}})};
+  return {fmt::format(
+      "the posterior has no closed form: {} (line {}) {}\nleave out --method exact, and it will be sampled",
+      parameter.name, parameter.span.line(), reason)};
 }
 
 // The other parameters that a conditional depends on.
