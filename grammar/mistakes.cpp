@@ -69,7 +69,8 @@ std::string_view advice_in_context(std::string_view token, std::string_view expe
     return "this word is reserved; choose another name";
   }
   if (token == "{" && (expected == "a name" || expected.starts_with("'~'"))) {
-    return "a model has no sections: each line is a statement such as 'data y: real[N]' or 'param mu ~ normal(0, 1)'";
+    return "a model has no sections: each line is a statement such as 'data y: real[N]' or 'param mu ~ "
+           "normal(0, 1)'";
   }
   if (expected.starts_with("'~' and a distribution")) {
     if (token == "=") {
@@ -83,6 +84,18 @@ std::string_view advice_in_context(std::string_view token, std::string_view expe
   }
   if (expected == "a statement" && token.find_first_of("+-*/^@") == 0) {
     return "to continue a statement, put the operator at the end of the line before";
+  }
+  if (expected == "a statement" && std::isdigit(static_cast<unsigned char>(token.front())) != 0) {
+    return "to observe a number, name it first: 'data k: int = 3', then 'k ~ ...'";
+  }
+  if (expected.starts_with("an index and its range") && token == "(") {
+    return "a loop has no round brackets: 'for i in 1:N { ... }'";
+  }
+  if (expected.starts_with("'~' and a prior") && token == ":") {
+    return "a parameter takes its type and its bounds from its prior";
+  }
+  if (token == ".") {
+    return "a name cannot hold a dot; a column that has one is read as in 'data y: real[N] from \"log.y\"'";
   }
   if (expected == "'then'" && token == "=") {
     return "equality is tested with '=='";

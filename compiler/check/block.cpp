@@ -5,15 +5,22 @@
 #include <algorithm>
 
 #include "compiler/check/arrays.h"
+#include "compiler/check/dependence.h"
 #include "compiler/check/expression.h"
 
 namespace reckon::checker {
 namespace {
 
-bool is_definition(const Statement& statement) {
-  using enum Statement::Kind;
-  return statement.kind == param || statement.kind == let || statement.kind == output ||
-         statement.kind == output_draw;
+// A member's dimensions in the order of their loops: those of the block, then its own.
+Exprs in_loop_order(const Member& member, const Exprs& dimensions) {
+  Exprs ordered;
+  for (const Statement* loop : member.loops) {
+    ordered.push_back(dimensions[bracket_of(*member.statement, *loop)]);
+  }
+  const Exprs of_loops = ordered;
+  std::ranges::copy_if(dimensions, std::back_inserter(ordered),
+                       [&](Expr index) { return std::ranges::count(of_loops, index) == 0; });
+  return ordered;
 }
 
 // In row-major order. `or_equal` is the answer where they are the same.
@@ -35,34 +42,12 @@ void require_start_at_one(Expr index, const Statement& definition, const Span& s
 
 }  // namespace
 
-bool builds_array(const Statement& statement, const std::vector<std::string>& loop_indices) {
-  const auto is_loop_index = [&](const Expression& bracket) {
-    return bracket.kind == Expression::Kind::name &&
-           std::ranges::find(loop_indices, bracket.text) != loop_indices.end();
-  };
-  return is_definition(statement) && (loop_indices.empty() || statement.kind != Statement::Kind::let ||
-                                      std::ranges::any_of(statement.brackets, is_loop_index));
-}
-
 Block::Block(Scope& scope, const Statement& root, bool is_global)
     : frame(scope.context.open), scope_(scope), root_(root), is_global_(is_global) {
-  collect(root, {});
-}
-
-void Block::collect(const Statement& statement, std::vector<const Statement*> enclosing) {
-  std::vector<std::string> indices;
-  indices.reserve(enclosing.size());
-  for (const Statement* loop : enclosing) {
-    indices.push_back(loop->name.text);
-  }
-  if (builds_array(statement, indices)) {
-    Member& member = members_.emplace_back(Member{&statement, enclosing});
-    scope_.define(statement.name.text,
+  for (const Member& found : members_of(root)) {
+    Progress& member = members_.emplace_back(Progress{found});
+    scope_.define(found.statement->name.text,
                   {.read = [this, &member](const Span& place) { return read(member, place); }});
-  }
-  enclosing.push_back(&statement);
-  for (const Statement& inner : statement.body) {
-    collect(inner, enclosing);
   }
 }
 
@@ -77,23 +62,44 @@ void Block::settle(const std::function<void()>& pass) {
     if (count > 0 && !learned_) {
       guess_signatures();
     }
-    for (Member& member : members_) {
-      member = {member.statement, member.loops, member.signature, member.bracketed};
+    for (Progress& member : members_) {
+      member = {{member.statement, member.loops}, member.signature, member.bracketed};
       allocate(member);
     }
     settled_ = true;
     learned_ = false;
     pass();
   }
-  for (const Member& member : members_) {
+  refuse_transposed_recurrences(start.families);
+  for (const Progress& member : members_) {
     scope_.define(member.statement->name.text,
                   {.value = member.value ? *member.value : whole_array(member), .array = member.array});
   }
 }
 
+// A family fills its array in row-major order, and a recurrence has to follow the order of the loops.
+void Block::refuse_transposed_recurrences(std::size_t first_family) const {
+  const std::span<const ir::Family> made = std::span(scope_.context.model.families).subspan(first_family);
+  for (const Progress& member : members_) {
+    if (member.loops.empty() || in_loop_order(member, *member.bracketed) == *member.bracketed) {
+      continue;
+    }
+    for (const ir::Purpose purpose : {ir::Purpose::constrain, ir::Purpose::draw}) {
+      if (!recurrence_of(families_for(made, purpose), member.array).empty()) {
+        const syntax::Name& name = member.statement->name;
+        throw Error(name.span,
+                    fmt::format("{} depends on its own earlier elements, so its subscripts must start with "
+                                "the indices of the loops, outermost first",
+                                name.text),
+                    {"reorder the subscripts, or the loops"});
+      }
+    }
+  }
+}
+
 // Nothing but the array itself determines it, so its elements are taken to be scalars.
 void Block::guess_signatures() {
-  for (Member& member : members_) {
+  for (Progress& member : members_) {
     if (!member.signature && member.bracketed) {
       member.signature = {scope_.context.copies(*member.bracketed)};
       return;
@@ -102,14 +108,14 @@ void Block::guess_signatures() {
 }
 
 bool Block::has_member(const Statement& statement) const {
-  return std::ranges::find(members_, &statement, &Member::statement) != members_.end();
+  return std::ranges::find(members_, &statement, &Progress::statement) != members_.end();
 }
 
-Block::Member& Block::member_of(const Statement& statement) {
-  return *std::ranges::find(members_, &statement, &Member::statement);
+Block::Progress& Block::member_of(const Statement& statement) {
+  return *std::ranges::find(members_, &statement, &Progress::statement);
 }
 
-void Block::allocate(Member& member) {
+void Block::allocate(Progress& member) {
   if (!member.signature) {
     return;
   }
@@ -124,12 +130,12 @@ void Block::allocate(Member& member) {
   }
 }
 
-Value Block::whole_array(const Member& member) const {
+Value Block::whole_array(const Progress& member) const {
   const Exprs& axes = member.signature->axes;
   return {axes, scope_.context.graph.load(member.array, joined(ir::subscripts_of(frame), axes))};
 }
 
-Value Block::read(Member& member, const Span& place) {
+Value Block::read(Progress& member, const Span& place) {
   member.was_read = true;
   if (member.array == nullptr) {
     settled_ = false;
@@ -142,11 +148,15 @@ Value Block::read(Member& member, const Span& place) {
   const std::size_t shared = std::ranges::mismatch(loops, member.loops).in1 - loops.begin();
   const Exprs now = member.underway.value_or(first_of(loop_indices, shared));
   const std::string& name = member.statement->name.text;
-  Check check{comes_before(value.axes, now, scope_.context.graph.boolean(member.defined)), Message(place)};
+  Check check{
+      comes_before(in_loop_order(member, value.axes), now, scope_.context.graph.boolean(member.defined)),
+      Message(place)};
   check.message << Mention{name, value.axes} << " is read before it is defined";
-  if (member.underway) {
-    check.message << ", in the definition of " << Mention{name, now};
-    check.message.note("a definition may read only earlier elements of its own array");
+  if (member.underway && member.loops.empty()) {
+    check.message << ", in the definition of " << Mention{name, first_of(*member.bracketed, now.size())};
+    check.message.note(
+        "a definition may read only earlier elements of its own array; to work backwards, count from the "
+        "end");
   } else {
     check.message.note(fmt::format(
         "a block may read earlier iterations, and what this one has defined above; {} is defined in line {}",
@@ -158,33 +168,38 @@ Value Block::read(Member& member, const Span& place) {
 
 Dimensions Block::begin(const Statement& definition, Scope& inner) {
   Context& context = scope_.context;
-  Dimensions dimensions{loop_indices};
-  for (std::size_t depth = 0; depth < loops.size(); ++depth) {
-    require_start_at_one(loop_indices[depth], definition, definition.brackets[depth].span);
-  }
-  std::size_t ordering = loops.size();
-  for (const Expression& bracket : std::span(definition.brackets).subspan(loops.size())) {
-    if (bracket.kind != Expression::Kind::binder) {
-      dimensions.indices.push_back(dimensions.unnamed.emplace_back(lower_dimension(inner, bracket)));
-      continue;
+  Dimensions dimensions;
+  Exprs own;
+  std::size_t opened = 0;
+  for (const Expression& bracket : definition.brackets) {
+    const auto is_here = [&](const Statement* loop) {
+      return bracket_of(definition, *loop) == dimensions.indices.size();
+    };
+    Expr index;
+    if (const auto loop = std::ranges::find_if(loops, is_here); loop != loops.end()) {
+      index = loop_indices[loop - loops.begin()];
+    } else if (bracket.kind == Expression::Kind::binder) {
+      // Plain sizes before a named index are looped over before it.
+      context.open = joined(context.open, last_of(own, own.size() - opened));
+      index = own.emplace_back(
+          dimensions.named.emplace_back(open_index(inner, bracket.text, bracket.operands[0])));
+      opened = own.size();
+    } else {
+      index = own.emplace_back(dimensions.unnamed.emplace_back(lower_dimension(inner, bracket)));
     }
-    // Plain sizes before a named index are looped over before it.
-    context.open = joined(context.open, last_of(dimensions.indices, dimensions.indices.size() - ordering));
-    dimensions.indices.push_back(
-        dimensions.named.emplace_back(open_index(inner, bracket.text, bracket.operands[0])));
-    require_start_at_one(dimensions.named.back(), definition, bracket.span);
-    ordering = dimensions.indices.size();
+    require_start_at_one(index, definition, bracket.span);
+    dimensions.indices.push_back(index);
   }
   require_rectangle(dimensions.indices, dimensions.indices, context.blame(definition.name.span));
-  Member& member = member_of(definition);
+  Progress& member = member_of(definition);
   member.bracketed = dimensions.indices;
-  member.underway = first_of(dimensions.indices, ordering);
+  member.underway = joined(loop_indices, first_of(own, opened));
   return dimensions;
 }
 
 const ir::Array* Block::finish(const Statement& definition, const Exprs& indices, Type type,
                                ir::Range range) {
-  Member& member = member_of(definition);
+  Progress& member = member_of(definition);
   Signature found{scope_.context.copies(indices), std::max(type, Type::integer), range};
   bool changed = true;
   if (const std::optional<Signature>& assumed = member.signature) {

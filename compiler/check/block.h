@@ -8,6 +8,7 @@
 #include <deque>
 #include <optional>
 
+#include "compiler/check/loops.h"
 #include "compiler/check/scope.h"
 
 namespace reckon::checker {
@@ -19,12 +20,9 @@ struct Undetermined {
   const Block* block;
 };
 
-// Whether a statement in loops with these indices builds an array, rather than a value for one iteration.
-bool builds_array(const Statement& statement, const std::vector<std::string>& loop_indices);
-
 // What the brackets of a definition say.
 struct Dimensions {
-  Exprs indices;  // All of them; first those of the enclosing loops.
+  Exprs indices;  // All of them, with those of the enclosing loops.
   Exprs named;    // The definition's own, as in `t in 1:T`.
   Exprs unnamed;  // The plain sizes.
 };
@@ -49,8 +47,8 @@ class Block {
   }
   void finish_as(const Value& value) { members_.front().value = value; }
 
-  const Exprs frame;                    // The indices that are open around the block.
-  std::vector<const Statement*> loops;  // Those being lowered, outermost first, and their indices.
+  const Exprs frame;  // The indices that are open around the block.
+  Loops loops;        // Those being lowered, outermost first, and their indices.
   Exprs loop_indices;
 
  private:
@@ -60,9 +58,7 @@ class Block {
     ir::Range range;
   };
 
-  struct Member {
-    const Statement* statement = nullptr;
-    std::vector<const Statement*> loops;
+  struct Progress : Member {
     std::optional<Signature> signature;
     std::optional<Exprs> bracketed;  // The indices of its brackets.
     // Of the current pass.
@@ -73,17 +69,17 @@ class Block {
     bool was_read = false;
   };
 
-  void collect(const Statement& statement, std::vector<const Statement*> enclosing);
-  Member& member_of(const Statement& statement);
-  void allocate(Member& member);
-  [[nodiscard]] Value whole_array(const Member& member) const;
-  Value read(Member& member, const Span& place);
+  Progress& member_of(const Statement& statement);
+  void allocate(Progress& member);
+  [[nodiscard]] Value whole_array(const Progress& member) const;
+  Value read(Progress& member, const Span& place);
   void guess_signatures();
+  void refuse_transposed_recurrences(std::size_t first_family) const;
 
   Scope& scope_;
   const Statement& root_;
   bool is_global_;
-  std::deque<Member> members_;
+  std::deque<Progress> members_;
   bool settled_ = true;
   bool learned_ = false;
 };

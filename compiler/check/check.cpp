@@ -1,38 +1,13 @@
 #include "compiler/check/check.h"
 
-#include <algorithm>
-
+#include "compiler/check/dependence.h"
 #include "compiler/check/input.h"
 #include "compiler/check/missing.h"
 #include "compiler/check/names.h"
 #include "compiler/check/statement.h"
-#include "compiler/ir/schedule.h"
 #include "grammar/parse.h"
 
 namespace reckon {
-namespace {
-
-// Most such reads are refused by name. What is left goes through an output that a block defines further down.
-void refuse_random_densities(const ir::Model& model) {
-  std::vector<ir::Family> families = model.families;
-  std::erase_if(families, [](const ir::Family& family) { return family.purpose != ir::Purpose::always; });
-  const auto is_random = [](const ir::Family& family) { return family.value && family.value->random; };
-  ir::Arrays read;
-  for (const ir::Term& term : model.terms) {
-    read.insert(read.end(), term.value->arrays.begin(), term.value->arrays.end());
-  }
-  if (std::ranges::none_of(ir::families_needed_by(families, read), is_random)) {
-    return;
-  }
-  for (const ir::Term& term : model.terms) {
-    if (std::ranges::any_of(ir::families_needed_by(families, term.value->arrays), is_random)) {
-      throw Error(term.span, "this depends on an output that is drawn after the fit",
-                  {"declare that draw with 'param'"});
-    }
-  }
-}
-
-}  // namespace
 
 ir::Model check(const std::shared_ptr<const Source>& source, const DataSource& data) {
   return check(source, data, Reading::fit).model;
@@ -52,7 +27,7 @@ GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSou
     }
     context.finish_statement();
   }
-  refuse_random_densities(context.model);
+  checker::refuse_random_densities(context.model);
   for (const auto& input : incomplete) {
     input->finish();
   }

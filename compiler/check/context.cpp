@@ -121,6 +121,7 @@ void Context::add(ir::Family family) {
 }
 
 void Context::add_term(ir::Term term) {
+  std::ranges::sort(term.indices, ir::ById{});
   // The absent elements of an array of variable size keep their priors.
   if (term.role != ir::Role::likelihood) {
     const Exprs replacements = padded(term.indices);

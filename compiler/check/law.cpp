@@ -46,12 +46,16 @@ Subject Argument::at(const Place& place, const std::string& owner) const {
   for (const Exprs& layout : place.layouts) {
     need += layout.empty() ? "" : " or " + describe_shape(joined(extents_of(layout), own));
   }
+  const bool paired =
+      extents.size() == 2 && extents[0] == extents[1] && span.text().find(',') != std::string_view::npos;
   const bool single = std::ranges::all_of(place.layouts, &Exprs::empty);
-  throw Error(span,
-              fmt::format("the {} of {} is {}, but {} needs {}", name, owner, describe_shape(value.extents()),
-                          place.subject, need),
-              {single ? "for an array of draws, the brackets after its name list every dimension"
-                      : "an argument is either shared by all draws, or has one value for each"});
+  throw Error(
+      span,
+      fmt::format("the {} of {} is {}, but {} needs {}", name, owner, describe_shape(value.extents()),
+                  place.subject, need),
+      {single   ? "for an array of draws, the brackets after its name list every dimension"
+       : paired ? "X[g, h] has every combination of g and h; for pairs, write [X[g[i], h[i]] for i in 1:N]"
+                : "an argument is either shared by all draws, or has one value for each"});
 }
 
 Expr Law::log_tail(Tail tail, Expr x) {

@@ -5,44 +5,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "compiler/check/dependence.h"
 #include "compiler/check/parameter.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
-#include "compiler/ir/schedule.h"
 
 namespace reckon::checker {
-namespace {
-
-std::vector<ir::Family> families_for(const ir::Model& model, ir::Purpose purpose) {
-  std::vector<ir::Family> families = model.families;
-  std::erase_if(families, [&](const ir::Family& family) {
-    return family.purpose != ir::Purpose::always && family.purpose != purpose;
-  });
-  return families;
-}
-
-// Whether a term other than its own prior depends on a parameter.
-bool has_dependents(const ir::Model& model, const ir::Array* parameter) {
-  ir::Arrays read;
-  for (const ir::Term& term : model.terms) {
-    for (const Expr expr : term.subject == parameter ? Exprs() : joined(term.indices, {term.value})) {
-      read.insert(read.end(), expr->arrays.begin(), expr->arrays.end());
-    }
-  }
-  const std::vector<ir::Family> needed = ir::families_needed_by(families_for(model, ir::Purpose::draw), read);
-  return std::ranges::find(needed, parameter, &ir::Family::array) != needed.end();
-}
-
-// The unknowns have a loop of their own, so they cannot be drawn in turn with the members of a recurrence.
-bool is_drawn_in_a_cycle(const ir::Model& model, const ir::Array* parameter) {
-  const std::vector<ir::Family> families = families_for(model, ir::Purpose::draw);
-  return std::ranges::any_of(ir::group_families(families), [&](const ir::Group& group) {
-    const auto is_it = [&](std::size_t member) { return families[member].array == parameter; };
-    return group.members.size() > 1 && std::ranges::any_of(group.members, is_it);
-  });
-}
-
-}  // namespace
 
 Incomplete::Incomplete(Context& context, Value filled, const ir::Array* absent,
                        std::shared_ptr<const Origin> origin)
@@ -224,7 +192,8 @@ void Incomplete::finish() {
     if (!gaps.start) {
       continue;
     }
-    if (is_drawn_in_a_cycle(model, gaps.unknowns)) {
+    // The unknowns have a loop of their own, so they cannot be drawn in turn with other arrays.
+    if (recurrence_of(families_for(model.families, ir::Purpose::draw), gaps.unknowns).size() > 1) {
       give_up_draws(gaps);
     }
     const ir::Parameter& parameter =

@@ -4,8 +4,9 @@
 
 #include <algorithm>
 
-#include "compiler/check/block.h"
+#include "compiler/check/context.h"
 #include "compiler/check/limits.h"
+#include "compiler/check/loops.h"
 #include "compiler/check/resolver.h"
 #include "grammar/wording.h"
 
@@ -24,8 +25,12 @@ class StatementResolver : public Resolver {
   using Resolver::Resolver;
 
   void resolve(const Statement& root) {
-    if (root.kind == Statement::Kind::loop) {
-      declare_members(root, {});
+    for (const Member& member :
+         root.kind == Statement::Kind::loop ? members_of(root) : std::vector<Member>()) {
+      const Statement& own = *member.statement;
+      require_loop_subscripts(own, member.loops);
+      members_[&own] = &define(own.name, &own);
+      members_[&own]->drawn = own.kind == Statement::Kind::output_draw;
     }
     resolve_in(root, {});
   }
@@ -64,29 +69,17 @@ class StatementResolver : public Resolver {
   }
 
  private:
-  using Loops = std::vector<std::string>;
-
-  void declare_members(const Statement& own, Loops loops) {
-    if (builds_array(own, loops)) {
-      require_loop_subscripts(own, loops);
-      define(own.name, &own).drawn = own.kind == Statement::Kind::output_draw;
-    }
-    loops.push_back(own.name.text);
-    for (const Statement& inner : own.body) {
-      declare_members(inner, loops);
-    }
-  }
-
   static void require_loop_subscripts(const Statement& own, const Loops& loops) {
-    const auto is_index = [](const std::string& index, const Expression& bracket) {
-      return bracket.kind == Expression::Kind::name && bracket.text == index;
-    };
-    if (std::ranges::mismatch(loops, own.brackets, is_index).in1 != loops.end()) {
-      throw Error(
-          own.name.span, fmt::format("{} would be defined again in each iteration", own.name.text),
-          {fmt::format("start its subscripts with the loop's {}, as in {}[{}], or move it out of the loop",
-                       loops.size() == 1 ? "index" : "indices in their order", own.name.text,
-                       fmt::join(loops, ", "))});
+    std::set<std::size_t> brackets;
+    std::vector<std::string> indices;
+    for (const Statement* loop : loops) {
+      brackets.insert(bracket_of(own, *loop));
+      indices.push_back(loop->name.text);
+    }
+    if (brackets.size() < loops.size() || brackets.contains(own.brackets.size())) {
+      throw Error(own.name.span, fmt::format("{} would be defined again in each iteration", own.name.text),
+                  {fmt::format("subscript it, as in {}[{}], or move it out of the loop", own.name.text,
+                               fmt::join(indices, ", "))});
     }
   }
 
@@ -106,16 +99,18 @@ class StatementResolver : public Resolver {
       value(*own.value);
     } else if (own.kind == observation) {
       observe(own);
+    } else if (own.kind == loop && is_local_loop(own, loops)) {
+      resolve(own);
     } else if (own.kind == loop) {
       const Pushed<Names> of_index(scopes, {Names()});
       index(own.name, *own.value);
       const Pushed<Names> of_body(scopes, {Names()});
-      loops.push_back(own.name.text);
+      loops.push_back(&own);
       for (const Statement& inner : own.body) {
         resolve_in(inner, loops);
       }
     } else if (!is_global) {
-      definition(own, builds_array(own, loops) ? loops.size() : 0);
+      definition(own);
     }
   }
 
@@ -126,16 +121,16 @@ class StatementResolver : public Resolver {
     value(bracket);
   }
 
-  void definition(const Statement& own, std::size_t loop_count) {
+  void definition(const Statement& own) {
     const auto is_binder = [](const Expression& bracket) { return bracket.kind == Expression::Kind::binder; };
     const bool reads_itself = std::ranges::any_of(own.brackets, is_binder);
-    Entry* entry = loop_count > 0 ? &*std::ranges::find(entries, &own, &Entry::statement)
-                   : reads_itself ? &define(own.name, &own)
-                                  : nullptr;
+    Entry* entry = members_.contains(&own) ? members_.at(&own)
+                   : reads_itself          ? &define(own.name, &own)
+                                           : nullptr;
     read_a_draw = own.kind == Statement::Kind::output_draw;
     {
       const Pushed<Names> of_indices(scopes, {Names()});
-      for (const Expression& bracket : std::span(own.brackets).subspan(loop_count)) {
+      for (const Expression& bracket : own.brackets) {
         is_binder(bracket) ? index(bracket.name(), bracket.operands[0]) : size(bracket);
       }
       own.kind == Statement::Kind::param || own.kind == Statement::Kind::output_draw ? law(*own.value)
@@ -282,6 +277,9 @@ class StatementResolver : public Resolver {
                   {"add 'log_density(x) = ...' to its body"});
     }
   }
+
+  std::map<const Statement*, Entry*>
+      members_;  // Of blocks; they are defined before their statements are reached.
 };
 
 // Calls are written out in place, so a definition cannot use itself. A distribution's key starts with `~`.

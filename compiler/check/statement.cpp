@@ -107,13 +107,12 @@ void find_added_densities(Context& context, const Expression& expression) {
   }
 }
 
-void lower_factor(const Block& block, const Scope& scope, const Statement& statement) {
+void lower_factor(const Scope& scope, const Statement& statement) {
   Context& context = scope.context;
   find_added_densities(context, *statement.value);
   const Value value = lower(scope, *statement.value);
   const Exprs axes = context.copies(value.axes);
-  context.add_term(
-      {ir::Role::likelihood, joined(block.loop_indices, axes), value(axes), nullptr, statement.span});
+  context.add_term({ir::Role::likelihood, joined(context.open, axes), value(axes), nullptr, statement.span});
 }
 
 void lower_loop(Block& block, const Scope& scope, const Statement& loop) {
@@ -139,9 +138,10 @@ void lower_by_kind(Block& block, Scope& scope, const Statement& statement) {
     case observation:
       return lower_observation(block, scope, statement);
     case factor:
-      return lower_factor(block, scope, statement);
+      return lower_factor(scope, statement);
     case loop:
-      return lower_loop(block, scope, statement);
+      return is_local_loop(statement, block.loops) ? lower_local(scope, statement)
+                                                   : lower_loop(block, scope, statement);
     default:
       return;
   }
@@ -155,8 +155,12 @@ void lower_in_block(Block& block, Scope& scope, const Statement& statement) {
     if (undetermined.block != &block) {
       throw;
     }
-    if (statement.kind == Statement::Kind::let && !block.has_member(statement)) {
-      scope.define(statement.name.text,
+    if (block.has_member(statement)) {
+      return;
+    }
+    // Whatever it would have defined for this iteration is undetermined too.
+    for (const Member& local : members_of(statement)) {
+      scope.define(local.statement->name.text,
                    {.read = [&block](const Span&) -> Value { throw Undetermined{&block}; }});
     }
   }

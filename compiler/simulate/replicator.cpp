@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "compiler/check/dependence.h"
 #include "compiler/check/generative.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/schedule.h"
@@ -48,8 +49,7 @@ Replicator::Replicator(const std::shared_ptr<const Source>& source, const DataSo
       drawn.push_back(replicate.drawn);
     }
   }
-  std::vector<ir::Family> families = state->generative.model.families;
-  std::erase_if(families, [](const ir::Family& family) { return family.purpose != ir::Purpose::always; });
+  const std::vector<ir::Family> families = checker::families_for(state->generative.model.families);
   state->statements = ir::schedule(ir::families_needed_by(families, drawn));
   state_ = state;
 }

@@ -98,6 +98,13 @@ MODELS = {
     "for i in 1:2 { for j in 1:i + 1 { Y[i, j] ~ normal(x[j], i) } }": lambda x: (
         norm.logpdf(Y[0, :2], x[:2]).sum() + norm.logpdf(Y[1], x, 2).sum()
     ),
+    """for i in 1:2 {
+         for j in 1:3 { let row[j] = Y[i, j] * x[j] + (if j > 1 then row[j - 1] else if i > 1 then last[i - 1] else 0) }
+         let last[i] = row[3]
+       }
+       factor last[2]^2""": lambda x: (Y @ x).sum() ** 2,
+    """for i in 1:2 { for j in 1:3 { let turned[j, i] = Y[i, j] * exp(x[j]); let both[2, i, j] = turned[j, i] } }
+       factor turned @ [1, 10] + both[2, 1]""": lambda x: (2 * Y[0] + 10 * Y[1]) @ np.exp(x),
     # Arrays of draws.
     "Y[i in 1:2] ~ normal(x, i)": lambda x: norm.logpdf(Y, x, [[1], [2]]).sum(),
     "Y[:, 2] ~ normal(x[1:2], 1)": lambda x: norm.logpdf(Y[:, 1], x[:2]).sum(),

@@ -42,6 +42,7 @@ PRIORS = {
          let room[t] = if t == 1 then 1 else room[t - 1] - piece[t - 1]
          param piece[t] ~ uniform(0, room[t])
        }""": {"piece[1]": (0.5, 1 / ROOT_12), "piece[3]": (1 / 8, (1 / 27 - 1 / 64) ** 0.5)},
+    "for i in 1:2 { for j in 1:3 { param g[j, i] ~ gamma(j + 1, i) } }": {"g[3,1]": gamma(4, 1), "g[1,2]": gamma(2, 2)},
     "param v[t in 1:3, 2] ~ multi_normal(if t == 1 then [0, 5] else v[t - 1], [[1, 0.5], [0.5, 1]])": {
         "v[3,2]": (5, 3**0.5)
     },
@@ -127,3 +128,8 @@ def test_a_shared_covariance_is_factored_once(reckon):
     lines = reckon("emit", reckon.write("m.model", model), "--stage", "ir").stdout.splitlines()
     (call,) = [line for line in lines if "cholesky(" in line]
     assert "50" not in call
+
+
+def test_cross_validation_names_the_cell_of_an_outlier(reckon):
+    model = "data y: real[6] = [0, NA, 0.1, -0.1, 0, 50]\nparam s ~ lognormal(0, 3)\ny[2:6] ~ normal(0, s)"
+    assert "y[6]" in reckon("run", reckon.write("m.model", model), "--seed", 1, "--loo").stderr
