@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "compiler/ir/known.h"
+#include "compiler/ir/rewrite.h"
 #include "compiler/ir/schedule.h"
 
 namespace reckon::kernels {
@@ -16,31 +17,63 @@ bool is_observation(const ir::Term& term) {
   return term.role == ir::Role::likelihood && term.subject != nullptr;
 }
 
-// The draws of an observation statement, as the elements of an array.
-struct Observed {
-  std::string name;
-  std::vector<std::int64_t> shape;
-  std::vector<std::int64_t> firsts;
-  std::size_t count = 0;
-
-  [[nodiscard]] std::string name_of(std::int64_t place) const {
-    std::vector<std::int64_t> subscripts(shape.size());
-    for (std::size_t axis = shape.size(); axis-- > 0; place /= shape[axis]) {
-      subscripts[axis] = firsts[axis] + place % shape[axis];
+// The draws of an observation statement, and the cells of the data that they are.
+class Observed {
+ public:
+  explicit Observed(const ir::Term& term)
+      : count(static_cast<std::size_t>(ir::volume_of(term.indices))),
+        name_(term.subject->name),
+        indices_(term.indices),
+        point_(term.value->graph->array("point", ir::Type::integer, {std::ssize(indices_)})) {
+    ir::Graph& graph = *term.value->graph;
+    ir::Exprs at_point;
+    while (at_point.size() < indices_.size()) {
+      at_point.push_back(graph.load(point_, {graph.integer(std::ssize(at_point) + 1)}));
     }
-    return shape.empty() ? name : fmt::format("{}[{}]", name, fmt::join(subscripts, ","));
+    for (const ir::Expr node : ir::nodes_below({term.value})) {
+      if (node->array != term.subject) {
+        continue;
+      }
+      ir::Exprs& cell = cells_.emplace_back();
+      // A subscript that a reduction binds runs within one draw.
+      for (const ir::Expr subscript : node->operands) {
+        if (subscript.known() && std::ranges::includes(indices_, subscript->indices, ir::ById{})) {
+          cell.push_back(ir::substitute(subscript, indices_, at_point));
+        }
+      }
+    }
+    if (cells_.empty()) {
+      cells_ = {at_point};
+    }
   }
-};
 
-Observed observed_by(const ir::Term& term) {
-  Observed observed{.name = term.subject->name,
-                    .shape = ir::shape_of(term.indices),
-                    .count = static_cast<std::size_t>(ir::volume_of(term.indices))};
-  for (const ir::Expr index : term.indices) {
-    observed.firsts.push_back(static_cast<std::int64_t>(index->range.lowest));
+  std::size_t count;
+
+  // Of the cells that a draw reads, it is the last, as in an autoregression.
+  [[nodiscard]] std::string name_of(std::int64_t place) const {
+    const std::vector<std::int64_t> shape = ir::shape_of(indices_);
+    std::vector<double> point(shape.size());
+    for (std::size_t axis = shape.size(); axis-- > 0; place /= shape[axis]) {
+      point[axis] = indices_[axis]->range.lowest + static_cast<double>(place % shape[axis]);
+    }
+    ir::Interpreter interpreter;
+    interpreter.place(point_, point.data());
+    std::vector<double> last;
+    for (const ir::Exprs& cell : cells_) {
+      std::vector<double> subscripts;
+      std::ranges::transform(cell, std::back_inserter(subscripts),
+                             [&](ir::Expr own) { return interpreter.value(own); });
+      last = std::max(last, subscripts);
+    }
+    return last.empty() ? name_ : fmt::format("{}[{:.0f}]", name_, fmt::join(last, ","));
   }
-  return observed;
-}
+
+ private:
+  std::string name_;
+  ir::Exprs indices_;
+  const ir::Array* point_;  // Holds values of the indices.
+  std::vector<ir::Exprs> cells_;
+};
 
 Recipe pointwise_recipe(const Context& context) {
   ir::Computation computation = context.computation();
@@ -111,7 +144,7 @@ void add_observations(const SharedContext& context, Model& model) {
   std::vector<Observed> statements;
   for (const ir::Term& term : context->model().terms) {
     if (is_observation(term)) {
-      statements.push_back(observed_by(term));
+      statements.emplace_back(term);
       model.observation_count += statements.back().count;
     }
   }
