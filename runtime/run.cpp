@@ -6,6 +6,7 @@
 
 #include "runtime/diagnostics/loo.h"
 #include "runtime/diagnostics/summary.h"
+#include "runtime/mcmc/jump.h"
 
 namespace reckon {
 namespace {
@@ -51,6 +52,7 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
   if (result.summaries.empty()) {
     summarize(result, workers);
   }
+  report_sizes(result);
   result.interrupted = monitor.interrupted();
   if (options.loo && !result.interrupted) {
     add_loo(model, workers, result);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/ir/absence.h"
 #include "compiler/plan/closed_posterior.h"
 #include "compiler/plan/conjugate_draws.h"
 #include "compiler/plan/element_step.h"
@@ -27,6 +28,15 @@ class Planner {
       : shared_(context), context_(*context), model_(model), density_(context->density()) {}
 
   Plan finish() {
+    // The runtime adds births and deaths to whatever else moves a size.
+    for (const ir::Parameter* parameter : context_.parameters()) {
+      for (const ir::Expr size : parameter->sizes) {
+        if (const ir::Parameter* setter = ir::parameter_of_size(context_.model(), size)) {
+          choose(*setter, "jump",
+                 "it is the size of " + parameter->name + ", whose elements are born and die");
+        }
+      }
+    }
     for (const ir::Parameter* parameter : context_.parameters()) {
       plan_.choices.push_back(choices_.at(parameter));
     }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "runtime/mcmc/ensemble.h"
+#include "runtime/mcmc/metric_adapter.h"
 #include "runtime/mcmc/starts.h"
 #include "runtime/mcmc/survey.h"
 #include "runtime/mcmc/troubles.h"
@@ -20,6 +21,10 @@ struct SurveyWindow {
 };
 constexpr std::array<SurveyWindow, 2> survey_windows = {{{0.18, 0.3}, {0.5, 0.65}}};
 constexpr std::size_t survey_size = 24;
+
+// NUTS aims at these acceptance rates once it has diverged, late in warm-up or in the first draws.
+constexpr double careful_accept = 0.95;
+constexpr double most_careful_accept = 0.99;
 
 constexpr double hottest_annealing = 1e-5;
 constexpr double most_thinning = 1000;
@@ -58,6 +63,9 @@ class Chains final : public Ensemble {
     if (std::ranges::any_of(survey_windows, [&](SurveyWindow window) { return pace_.at(window.end); })) {
       restart_stranded();
     }
+    if (!annealing_ && pace_.at(MetricAdapter::last_update) && total_troubles(walkers()).divergences > 0) {
+      pace_.target_accept = std::max(pace_.target_accept, careful_accept);
+    }
     if (annealing_ && !pace_.tuning()) {
       annealing_ = false;
       pace_.iteration = 0;
@@ -88,13 +96,13 @@ class Chains final : public Ensemble {
   // Divergences call for smaller steps, and chains far from converging for a longer warm-up.
   bool retune(const Convergence& convergence) override {
     const std::uint64_t divergences = total_troubles(walkers()).divergences;
-    const bool careful = divergences > 0 && pace_.target_accept < 0.99;
+    const bool careful = divergences > 0 && pace_.target_accept < most_careful_accept;
     const bool longer = convergence.rhat > 1.1 && !task_.options.warmup && !lengthened_;
     if (pace_.warmup == 0 || !(careful || longer)) {
       return false;
     }
     if (careful) {
-      pace_.target_accept = pace_.diverged ? 0.99 : 0.95;
+      pace_.target_accept = pace_.target_accept < careful_accept ? careful_accept : most_careful_accept;
       pace_.diverged = true;
     }
     lengthened_ = lengthened_ || longer;
@@ -164,7 +172,7 @@ class Chains final : public Ensemble {
         return pace_.mark(window.end);
       }
     }
-    return pace_.warmup;
+    return pace_.before(MetricAdapter::last_update) ? pace_.mark(MetricAdapter::last_update) : pace_.warmup;
   }
 
   [[nodiscard]] bool surveyed(const Pace& pace) const {
@@ -182,7 +190,7 @@ class Chains final : public Ensemble {
       }
       sweeps_[chain].move(pace);
       if (surveyed(pace)) {
-        surveys_[chain].add(task_.model, sweeps_[chain].walker);
+        surveys_[chain].add(design_, sweeps_[chain].walker);
       }
     }
   }

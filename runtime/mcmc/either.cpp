@@ -26,6 +26,7 @@ void Either::move(Walker& walker, const Pace& pace) {
     trials_[i].evaluations += static_cast<double>(walker.counts.gradient - counts.gradient +
                                                   walker.counts.density - counts.density);
     trials_[i].divergences += static_cast<double>(walker.troubles.divergences - divergences);
+    walker.troubles.divergences = divergences;
   }
   // A clear case is settled early, since the worse coordinates can be very slow.
   const bool first_look = pace.iteration + 1 == pace.mark(0.3);

@@ -12,7 +12,7 @@
 
 namespace reckon {
 
-// What went wrong since warm-up ended.
+// What went wrong since the middle of warm-up, or since its end once it has ended.
 struct Troubles {
   std::uint64_t divergences = 0;
   std::uint64_t deepest_trees = 0;

@@ -7,10 +7,10 @@
 
 namespace reckon {
 
-void Survey::add(const Model& model, Walker& walker) {
-  position_.resize(model.continuous.dimension);
+void Survey::add(const SweepDesign& design, Walker& walker) {
+  position_.resize(design.model().continuous.dimension);
   coordinates_.resize(position_.size());
-  const double height = unconstrained_density(model, walker, position_);
+  const double height = unconstrained_density(design, walker, position_);
   if (std::isfinite(height)) {
     height_.add(height);
     for (std::size_t i = 0; i < position_.size(); ++i) {

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "runtime/diagnostics/moments.h"
-#include "runtime/mcmc/kernel.h"
+#include "runtime/mcmc/sweep.h"
 
 namespace reckon {
 
 // The height and breadth of the region that a chain has been in.
 class Survey {
  public:
-  void add(const Model& model, Walker& walker);
+  void add(const SweepDesign& design, Walker& walker);
 
   // Up to a constant, as if the region were a normal distribution with independent coordinates.
   [[nodiscard]] double log_mass() const;

@@ -6,8 +6,10 @@
 #include "runtime/mcmc/conjugate.h"
 #include "runtime/mcmc/either.h"
 #include "runtime/mcmc/enumeration.h"
+#include "runtime/mcmc/jump.h"
 #include "runtime/mcmc/nuts.h"
 #include "runtime/mcmc/slice.h"
+#include "runtime/mcmc/starts.h"
 
 namespace reckon {
 namespace {
@@ -63,6 +65,11 @@ std::unique_ptr<Kernel> SweepDesign::make_kernel(std::size_t index) const {
 
 std::vector<std::unique_ptr<Kernel>> SweepDesign::make_kernels() const {
   std::vector<std::unique_ptr<Kernel>> kernels;
+  for (const Choice& choice : plan_.choices) {
+    if (choice.update == "jump") {
+      kernels.push_back(std::make_unique<Jump>(model_, choice.parameter));
+    }
+  }
   for (std::size_t i = 0; i < plan_.steps.size(); ++i) {
     if (!is_empty(plan_.steps[i])) {
       kernels.push_back(make_kernel(i));
@@ -111,7 +118,7 @@ void Sweep::move(const Pace& pace) {
   for (const auto& kernel : kernels_) {
     kernel->move(walker, pace);
   }
-  if (pace.iteration + 1 == pace.warmup) {
+  if (pace.at(0.5) || pace.iteration + 1 == pace.warmup) {
     walker.troubles = {};
     recorded_divergences_ = 0;
   }
@@ -135,9 +142,9 @@ void Sweep::record(Chain& chain) {
   }
   recorded_divergences_ = walker.troubles.divergences;
   if (std::isnan(row[0])) {
-    ++walker.counts.density;
-    const LogDensity density = model.density(walker.values);
-    row[0] = density.prior + density.likelihood;
+    thread_local std::vector<double> position;
+    position.resize(model.continuous.dimension);
+    row[0] = unconstrained_density(*design_, walker, position);
   }
 }
 

@@ -115,6 +115,17 @@ TEST(Chains, AnnealingCrossesBetweenModes) {
   EXPECT_NEAR(run_block(model, {.method = "mh", .draws = 200, .anneal = true}).summaries[0].mean, 12, 0.1);
 }
 
+TEST(Chains, ADenseButHopelessPriorDrawLosesToTheBox) {
+  // A steep well at 100 stands on a plain, which is higher than the box and holds no mass worth the name.
+  Model model = hand_model(1, 1e9, [](In x, Out gradient) {
+    const bool on_plain = x[0] > 1e6;
+    gradient[0] = on_plain ? 0 : 100 - x[0];
+    return on_plain ? -1000 : -std::pow(x[0] - 100, 2) / 2;
+  });
+  model.draw_prior = [](Random& /*random*/, Out values) { values[0] = 1e9; };
+  expect_moments(run_block(model, {.method = "nuts"}), 0, 100, 1);
+}
+
 TEST(Chains, NoFiniteStartGetsTheModelsExplanation) {
   const Model model = hand_model(1, 1, [](In /*x*/, Out /*gradient*/) { return -flat; });
   EXPECT_THAT([&] { run_block(model, {.method = "nuts"}); },
