@@ -24,9 +24,10 @@ constexpr std::array<Effort, 2> efforts = {{
 constexpr std::size_t lobatto_order = 11;
 constexpr std::size_t first_halvings = 6;  // Of each box.
 
-constexpr std::array<std::size_t, 3> lattice_primes = {4093, 16'381, 65'521};
-constexpr double lattice_tolerance = 2e-5;
-constexpr std::size_t most_lattice_evaluations = 2'000'000;  // Before the last refinement.
+// Each lattice is four times the work of the last, so the error that calls for it is larger too.
+constexpr std::array<std::pair<std::size_t, double>, 4> lattice_primes_and_tolerances = {
+    {{1021, 2e-5}, {4093, 1e-4}, {16'381, 1e-3}, {65'521, 0}}};
+constexpr std::size_t most_lattice_evaluations = 600'000;  // Before the last refinement.
 
 // v goes to reach v / (1 - v^2), which keeps even a Cauchy's integrand bounded.
 constexpr double box_reach = 2;
@@ -90,17 +91,17 @@ void Cubature::subdivide() {
 
 void Cubature::refine_lattices() {
   const Task& task = target_.task();
-  for (const std::size_t prime : lattice_primes) {
+  for (const auto& [prime, tolerance] : lattice_primes_and_tolerances) {
     rule_ = lattice_rule(target_.dimension(), prime, stream(task.options.seed, "lattice", prime));
     measure(cells_);
-    if (log_evidence().error < lattice_tolerance || evaluations_ > most_lattice_evaluations ||
+    if (log_evidence().error < tolerance || evaluations_ > most_lattice_evaluations ||
         task.monitor.interrupted()) {
       return;
     }
   }
 }
 
-double Cubature::height(const Cell& cell, Out point) const {
+double Cubature::place(const Cell& cell, Out point) const {
   double stretch = 1;
   for (std::size_t axis = 0; axis < point.size(); ++axis) {
     const double v = std::clamp(cell.centre[axis] + cell.half_width[axis] * point[axis], -box_edge, box_edge);
@@ -108,8 +109,13 @@ double Cubature::height(const Cell& cell, Out point) const {
     point[axis] = box_reach * v * inverse;
     stretch *= 2 * cell.half_width[axis] * box_reach * (1 + v * v) * inverse * inverse;
   }
+  mixture_.components()[cell.component].frame.colour(point, point);
+  return stretch;
+}
+
+double Cubature::height(const Cell& cell, Out point) const {
+  const double stretch = place(cell, point);
   const Frame& frame = mixture_.components()[cell.component].frame;
-  frame.colour(point, point);
   double log_height = target_.log_density(point) + frame.log_determinant() - log_unit_;
   if (mixture_.components().size() > 1 && log_height > log_zero) {
     log_height += mixture_.log_part(cell.component, point) - mixture_.log_density(point);
@@ -167,21 +173,23 @@ void Cubature::measure(std::span<Cell> cells) {
   constexpr std::size_t chunk = 1024;
   const std::size_t size = rule_->size();
   const std::size_t chunks = (size + chunk - 1) / chunk;
-  std::vector<double> heights(cells.size() * size);
+  for (Cell& cell : cells) {
+    cell.heights.resize(size);
+  }
   target_.task().workers.for_each(cells.size() * chunks, [&](std::size_t part) {
     const std::size_t index = part / chunks;
     const std::size_t first = part % chunks * chunk;
     std::vector<double> point(target_.dimension());
     for (std::size_t node = first; node < std::min(first + chunk, size); ++node) {
       rule_->node(node, point);
-      heights[index * size + node] = height(cells[index], point);
+      cells[index].heights[node] = height(cells[index], point);
     }
   });
-  for (std::size_t index = 0; index < cells.size(); ++index) {
-    cells[index].mass = rule_->apply(In(heights).subspan(index * size, size));
-    allow_for_bumps(cells[index]);
+  for (Cell& cell : cells) {
+    cell.mass = rule_->apply(cell.heights);
+    allow_for_bumps(cell);
   }
-  evaluations_ += heights.size();
+  evaluations_ += cells.size() * size;
 }
 
 // Several at a time, for the threads; false if none can be split.

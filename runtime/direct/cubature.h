@@ -20,6 +20,7 @@ struct Cell {
   std::size_t component = 0;
   std::array<double, largest_cubature> centre{};
   std::array<double, largest_cubature> half_width{};
+  std::vector<double> heights;  // At the rule's nodes.
   RuleEstimate mass;  // On the scale of Cubature::height.
 };
 
@@ -32,8 +33,9 @@ class Cubature {
   [[nodiscard]] RuleEstimate total() const;
   [[nodiscard]] Estimate log_evidence() const;
 
-  // The integrand at a point of [-1, 1]^dimension that stands for one of the cell, times the cell's volume.
-  // It replaces the point by its position.
+  // Each replaces a point of [-1, 1]^dimension, which stands for one of the cell, by its position. The first gives
+  // how much that stretches the cell in its component's frame; the second, the integrand times the cell's volume.
+  double place(const Cell& cell, Out point) const;
   double height(const Cell& cell, Out point) const;
 
  private:

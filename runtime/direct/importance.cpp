@@ -15,7 +15,7 @@ namespace direct {
 namespace {
 
 // A run does not double its draws past this many numbers, unless --ess itself calls for them.
-constexpr double most_cells = 2e7;
+constexpr double most_cells = 5e7;
 // A fitted t is widened a little, since a proposal that is too narrow costs far more than one too wide.
 constexpr double importance_widening = 0.3;
 
@@ -78,9 +78,10 @@ Weighing draw_enough(const Task& task, const Proposal& proposal, Result& result)
     if (task.monitor.interrupted() || weighing.ess >= options.ess) {
       return weighing;
     }
-    const bool full =
-        total * static_cast<double>(task.model.draw_size + 8) > most_cells && total > 10 * options.ess;
-    if (options.draws || full) {
+    // At the rate so far, the number of draws that would reach it.
+    const double needed = total * options.ess / std::max(weighing.ess, 1.0);
+    const bool hopeless = needed * static_cast<double>(task.model.draw_size + 8) > most_cells && needed > 20 * options.ess;
+    if (options.draws || (hopeless && total > 50'000)) {
       if (!any) {
         refuse_weightless(task, log_weights.size());
       }

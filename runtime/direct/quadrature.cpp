@@ -52,19 +52,18 @@ CellMoments moments_in(const Target& target, const Cubature& cubature, const Cel
                        const std::vector<Summary>& summaries) {
   const Rule& rule = cubature.rule();
   Random random = stream(target.task().options.seed, "outputs at the nodes");
-  std::vector<double> heights(rule.size());
   std::vector<double> point(target.dimension());
   Table draws{.width = summaries.size()};
   for (std::size_t node = 0; node < rule.size(); ++node) {
     rule.node(node, point);
-    heights[node] = cubature.height(cell, point);
-    if (const Out draw = draws.add_row(); heights[node] > 0) {
+    cubature.place(cell, point);
+    if (const Out draw = draws.add_row(); cell.heights[node] > 0) {
       target.record(point, random, draw);
     }
   }
   CellMoments moments(summaries.size());
   for (std::size_t element = 0; element < summaries.size(); ++element) {
-    std::vector<double> integrand = heights;
+    std::vector<double> integrand = cell.heights;
     for (RuleEstimate& moment : moments[element]) {
       for (std::size_t node = 0; node < rule.size(); ++node) {
         integrand[node] *= draws.at(node, element) - summaries[element].mean;

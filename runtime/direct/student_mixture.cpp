@@ -20,7 +20,7 @@ using Component = StudentMixture::Component;
 constexpr std::size_t most_components = 64;
 constexpr std::size_t thorough_dimension = 6;  // Up to here, a wide search for peaks is cheap.
 constexpr int adaptations = 8;
-constexpr double log_negligible_share = -20;
+constexpr double log_negligible_share = -18;
 
 // Empty if the highest peak is no peak at all; `fault` then says why.
 std::vector<Component> components_at_peaks(const Target& target, Terrain& fault) {
@@ -125,6 +125,32 @@ StudentMixture adapt(const Target& target, const StudentMixture& mixture, const 
   return {std::move(components), mixture.degrees()};
 }
 
+std::optional<FittedMixture> fit_in_place(const Target& target, Terrain& fault) {
+  std::vector<Component> components = components_at_peaks(target, fault);
+  if (components.empty()) {
+    return std::nullopt;
+  }
+  // All coordinates share one stretch, so few degrees of freedom waste draws in many dimensions.
+  StudentMixture mixture(std::move(components), 4 + static_cast<double>(target.dimension()) / 4);
+  Pilot pilot = fly_pilot(target, mixture, 0);
+  std::vector<double> evidences = {pilot.log_evidence};
+  const auto still_growing = [&] { return evidences.back() - evidences[evidences.size() - 4] > 1; };
+  for (int round = 1; round <= 2 * adaptations && !target.task().monitor.interrupted(); ++round) {
+    mixture = adapt(target, mixture, pilot);
+    pilot = fly_pilot(target, mixture, round);
+    evidences.push_back(pilot.log_evidence);
+    if (round >= adaptations && !still_growing()) {
+      break;
+    }
+    if (round == adaptations && !target.task().model.improper.empty()) {
+      throw RunError(fmt::format(
+          "the posterior seems improper: its mass keeps growing along a ridge\nGive {} a proper prior.",
+          fmt::join(target.task().model.improper, " and ")));
+    }
+  }
+  return FittedMixture{std::move(mixture), std::move(pilot)};
+}
+
 }  // namespace
 
 StudentMixture::StudentMixture(std::vector<Component> components, double degrees)
@@ -173,33 +199,22 @@ double StudentMixture::log_density(In point) const {
 }
 
 FittedMixture fit_mixture(Target& target) {
+  const auto efficiency = [](const std::optional<FittedMixture>& fitted) {
+    return fitted ? weight_ess(fitted->pilot.weights) / static_cast<double>(fitted->pilot.weights.size()) : 0;
+  };
   Terrain fault;
-  std::vector<Component> components = components_at_peaks(target, fault);
-  if (components.empty() && target.try_alternative()) {
-    components = components_at_peaks(target, fault);
+  std::optional<FittedMixture> best = fit_in_place(target, fault);
+  if (efficiency(best) < 0.3 && target.swap_coordinates()) {
+    std::optional<FittedMixture> other = fit_in_place(target, fault);
+    if (efficiency(other) > efficiency(best)) {
+      return std::move(*other);
+    }
+    target.swap_coordinates();
   }
-  if (components.empty()) {
+  if (!best) {
     refuse_peakless(target, fault);
   }
-  // All coordinates share one stretch, so few degrees of freedom waste draws in many dimensions.
-  StudentMixture mixture(std::move(components), 4 + static_cast<double>(target.dimension()) / 4);
-  Pilot pilot = fly_pilot(target, mixture, 0);
-  std::vector<double> evidences = {pilot.log_evidence};
-  const auto still_growing = [&] { return evidences.back() - evidences[evidences.size() - 4] > 1; };
-  for (int round = 1; round <= 2 * adaptations && !target.task().monitor.interrupted(); ++round) {
-    mixture = adapt(target, mixture, pilot);
-    pilot = fly_pilot(target, mixture, round);
-    evidences.push_back(pilot.log_evidence);
-    if (round >= adaptations && !still_growing()) {
-      break;
-    }
-    if (round == adaptations && !target.task().model.improper.empty()) {
-      throw RunError(fmt::format(
-          "the posterior seems improper: its mass keeps growing along a ridge\nGive {} a proper prior.",
-          fmt::join(target.task().model.improper, " and ")));
-    }
-  }
-  return {std::move(mixture), std::move(pilot)};
+  return std::move(*best);
 }
 
 }  // namespace reckon::direct

@@ -77,11 +77,11 @@ Target::Target(const Task& task)
   }
 }
 
-bool Target::try_alternative() {
+bool Target::swap_coordinates() {
   if (alternative_ == nullptr) {
     return false;
   }
-  block_ = std::exchange(alternative_, nullptr);
+  std::swap(block_, alternative_);
   return true;
 }
 

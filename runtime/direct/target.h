@@ -21,8 +21,8 @@ class Target {
 
   explicit Target(const Task& task);  // Throws the obstacle.
 
-  // Changes to the plan's other coordinates, a hierarchy non-centred; false if there are none left to try.
-  bool try_alternative();
+  // To the plan's other coordinates (a hierarchy non-centred) and back; false if it has none.
+  bool swap_coordinates();
 
   [[nodiscard]] const Task& task() const { return task_; }
   [[nodiscard]] std::size_t dimension() const { return block_->dimension; }

@@ -11,6 +11,7 @@ namespace reckon::nested {
 namespace {
 
 constexpr std::size_t tasks_per_batch = 16;
+constexpr std::size_t scouts_per_live_point = 10;
 constexpr double fewest_sweeps = 5;
 constexpr double most_sweeps = 40;
 constexpr double calls_per_slice = 3;
@@ -38,8 +39,8 @@ Sampler::Sampler(const Task& task)
       sweeps_(fewest_sweeps) {}
 
 void Sampler::transfer(Archive& archive) {
-  archive(population_, random_, tally_, batches_, wanted_, finished_, ellipsoids_, overall_, usable_share_,
-          births_at_fit_, stalled_, sweeps_, chains_, slice_births_, unmixed_births_);
+  archive(population_, random_, tally_, batches_, wanted_, finished_, ellipsoids_, overall_, lookout_, usable_share_,
+          births_at_fit_, distrusted_, stalled_, sweeps_, chains_, slice_births_, unmixed_births_);
 }
 
 std::vector<Harvest> Sampler::gather(std::size_t tasks, const std::function<Harvest(Search&)>& work) {
@@ -114,6 +115,10 @@ bool Sampler::start() {
                       static_cast<double>(population_.live.size()) / static_cast<double>(wanted_)};
     });
   }
+  const std::size_t scouts = scouts_per_live_point * wanted_ / tasks_per_batch;
+  for (const Harvest& harvest : gather(tasks_per_batch, [&](Search& search) { return search.draw_prior(scouts); })) {
+    lookout_.add_scouts(harvest);
+  }
   population_.remove_forbidden();
   remove_while_full();
   return true;
@@ -157,7 +162,13 @@ void Sampler::refit() {
   overall_ =
       ellipsoids_.size() == 1 ? ellipsoids_[0].frame : overall_frame(population_.cube, population_.live);
   births_at_fit_ = population_.birth.size();
+  const auto climb = [&](const Landmark& start, const Frame& frame, std::size_t steps) {
+    const Harvest top = gather(1, [&](Search& search) { return search.climb(start.point, start.log_likelihood, frame, steps); })[0];
+    return Landmark{top.points.cells, top.densities[0].likelihood};
+  };
+  lookout_.complete(population_, climb, ellipsoids_);
   stalled_ = false;
+  distrusted_ = !lookout_.trusts(ellipsoids_);
   constexpr int trials = 100;
   const EllipsoidUnion region(ellipsoids_);
   std::vector<double> point(population_.cube.width);
@@ -187,17 +198,15 @@ std::vector<Harvest> Sampler::find_births() {
   const double cube_trials = std::exp(-population_.log_volume);
   const double ellipsoid_trials = std::exp(total_log_volume(ellipsoids_) - population_.log_volume);
   const double ellipsoid_cost = ellipsoid_trials * (usable_share_ + draw_cost);
-  if (!stalled_ &&
-      std::min(cube_trials, ellipsoid_cost) < 100 + calls_per_slice * fewest_sweeps * dimension) {
+  const bool whole = distrusted_ || cube_trials <= ellipsoid_cost;
+  if (!stalled_ && (whole ? cube_trials : ellipsoid_cost) < 100 + calls_per_slice * fewest_sweeps * dimension) {
     const std::vector<Ellipsoid> none;
-    const bool whole = cube_trials <= ellipsoid_cost;
     const double trials =
         (whole ? cube_trials : ellipsoid_trials) * std::max(live / 12, 8.0) / tasks_per_batch;
     std::vector<Harvest> harvests = gather(tasks_per_batch, [&](Search& search) {
       return search.reject(whole ? none : ellipsoids_, static_cast<std::size_t>(trials) + 1);
     });
-    stalled_ =
-        std::ranges::all_of(harvests, [](const Harvest& harvest) { return harvest.densities.empty(); });
+    stalled_ = std::ranges::all_of(harvests, [](const Harvest& harvest) { return harvest.densities.empty(); });
     return harvests;
   }
   tune_sweeps();

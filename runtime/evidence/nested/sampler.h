@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "runtime/evidence/nested/search.h"
+#include "runtime/evidence/nested/lookout.h"
 #include "runtime/task.h"
 
 namespace reckon::nested {
@@ -51,9 +51,11 @@ class Sampler {
 
   std::vector<Ellipsoid> ellipsoids_;
   Frame overall_;
+  Lookout lookout_;
   double usable_share_ = 1;  // Of the draws from the ellipsoids.
   std::size_t births_at_fit_ = 0;
-  bool stalled_ = false;  // Rejection has found nothing since.
+  bool distrusted_ = false;  // They miss the summit.
+  bool stalled_ = false;     // Rejection has found nothing since they were fitted.
 
   double sweeps_;
   std::size_t chains_ = 0;  // Whose travel is in the tally.

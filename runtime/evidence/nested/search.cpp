@@ -208,4 +208,30 @@ Harvest Search::slice(const Frame& overall, const std::vector<Ellipsoid>& ellips
   return std::move(harvest_);
 }
 
+Harvest Search::climb(In start, double log_likelihood, const Frame& frame, std::size_t steps) {
+  std::ranges::copy(start, point_.begin());
+  double length = 0.2;
+  for (std::size_t step = 0; step < steps; ++step) {
+    // A step along one axis can follow a neck far narrower than the frame.
+    if (step % 2 == 0) {
+      frame.axis(uniform_index(random_, point_.size()), direction_);
+    } else {
+      fill_on_sphere(random_, 1, direction_);
+      frame.stretch(direction_, direction_);
+    }
+    const double stride = length * standard_normal(random_) * std::exp(standard_normal(random_));
+    for (std::size_t i = 0; i < trial_.size(); ++i) {
+      trial_[i] = point_[i] + stride * direction_[i];
+    }
+    const double height = inside_cube(trial_) ? density_(trial_, harvest_).likelihood : log_zero;
+    length *= height > log_likelihood ? 1.3 : 0.9;
+    if (height > log_likelihood) {
+      point_.swap(trial_);
+      log_likelihood = height;
+    }
+  }
+  keep(point_, {.likelihood = log_likelihood});
+  return std::move(harvest_);
+}
+
 }  // namespace reckon::nested

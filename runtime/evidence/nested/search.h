@@ -63,6 +63,9 @@ class Search {
   // `overall` is the frame of all the live points.
   Harvest slice(const Frame& overall, const std::vector<Ellipsoid>& ellipsoids, std::size_t sweeps);
 
+  // One point, no lower than `start`, by random steps that grow while they succeed.
+  Harvest climb(In start, double log_likelihood, const Frame& frame, std::size_t steps);
+
  private:
   void keep(In point, LogDensity density);
   bool move_if_above();
