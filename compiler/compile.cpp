@@ -5,6 +5,7 @@
 #include "compiler/ir/print.h"
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/whole_model.h"
+#include "compiler/library/parts.h"
 #include "compiler/plan/plan.h"
 
 namespace reckon {
@@ -63,6 +64,11 @@ std::string CompiledModel::emit(Stage stage) const {
     return ir::print(context.program(recipe));
   }
   return stage == Stage::llvm ? context.unit(recipe).llvm_text() : context.unit(recipe).assembly();
+}
+
+LibraryParts CompiledModel::library_parts() const {
+  const Context::Turn turn(*state_->context);
+  return library::parts_of(*state_->context, state_->model);
 }
 
 double CompiledModel::compile_seconds() const {

@@ -42,6 +42,12 @@ struct Evaluation {
   std::optional<std::vector<double>> gradient;
 };
 
+// What a C compiler and a linker need to make a shared library of a model. See docs/embedding.md.
+struct LibraryParts {
+  std::string header;
+  std::map<std::string, std::string> files;  // By name: library.c, exports.map, data.bin and object files.
+};
+
 // A model bound to its data. The kernels that it hands out keep their own code alive, and release it.
 class CompiledModel {
  public:
@@ -53,6 +59,7 @@ class CompiledModel {
   [[nodiscard]] Plan plan(Strategy strategy) const;
   [[nodiscard]] Evaluation evaluate(In values) const;
   [[nodiscard]] std::string emit(Stage stage) const;
+  [[nodiscard]] LibraryParts library_parts() const;
 
   // So far, since kernels are compiled on first use. Binding is the work that grows with the rows: checking
   // the data and tabulating what depends on them alone.

@@ -7,8 +7,12 @@ find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
 reckon_library(reckon_driver)
 target_compile_definitions(reckon_driver PRIVATE RECKON_VERSION="${PROJECT_VERSION}")
 target_link_libraries(reckon_driver
-  PUBLIC reckon_grammar reckon_runtime $<TARGET_NAME_IF_EXISTS:reckon_compiler> $<TARGET_NAME_IF_EXISTS:reckon_stdlib>
+  PUBLIC reckon_grammar reckon_runtime reckon_compiler
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json simdjson::simdjson ${EDIT_LIBRARY} ${UTF8PROC_LIBRARY})
+# `reckon compile` links models with this archive, so the program carries a copy.
+set(natives ${PROJECT_BINARY_DIR}/stdlib/libreckon_stdlib.a)
+set_source_files_properties(library/link.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON OBJECT_DEPENDS ${natives} COMPILE_DEFINITIONS RECKON_NATIVES="${natives}")
 
 add_executable(reckon main.cpp)
 target_link_libraries(reckon PRIVATE reckon_driver)

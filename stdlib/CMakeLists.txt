@@ -3,6 +3,8 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 
 reckon_library(reckon_stdlib)
 target_link_libraries(reckon_stdlib PUBLIC reckon_model_interface PRIVATE Boost::headers Eigen3::Eigen)
+# It also goes into the libraries of `reckon compile`.
+set_target_properties(reckon_stdlib PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
 # The .model files, as string literals that stdlib.cpp includes.
 file(GLOB models CONFIGURE_DEPENDS *.model)

@@ -1,20 +1,17 @@
 find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
 
 # One program for each top-level folder; the arguments are its libraries.
 function(reckon_tests folder)
   add_executable(${folder}_tests)
   reckon_sources(${folder}_tests ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
-  target_link_libraries(${folder}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
+  target_link_libraries(${folder}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   target_compile_definitions(${folder}_tests PRIVATE RECKON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_compile_options(${folder}_tests PRIVATE -O1)
   add_test(NAME ${folder} COMMAND ${folder}_tests)
 endfunction()
 
 foreach(folder grammar stdlib compiler runtime driver)
-  if(TARGET reckon_${folder} AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
-    reckon_tests(${folder} reckon_${folder})
-  endif()
+  reckon_tests(${folder} reckon_${folder})
 endforeach()
 
 # The commands and the prompt, through the real program. Debian's Python is the one that sees its packages.

@@ -8,8 +8,6 @@
 namespace reckon::codegen {
 namespace {
 
-using Kind = ir::Statement::Kind;
-
 // A running product is folded into its sum of logarithms when it leaves these bounds.
 constexpr double smallest_product = 1e-290;
 constexpr double largest_product = 1e290;
@@ -18,6 +16,7 @@ constexpr std::int64_t most_lane_totals = 4096;
 constexpr std::int64_t fewest_trips_for_lane_totals = 24;
 
 bool only_adds_to(const ir::Statement& loop, const ir::Array* array) {
+  using Kind = ir::Statement::Kind;
   bool only_adds = true;
   ir::for_each_statement(loop.body, [&](const ir::Statement& statement) {
     const bool adds = statement.kind == Kind::add || statement.kind == Kind::add_log;

@@ -27,6 +27,7 @@ class Emitter {
  private:
   using Expr = ir::Expr;
   using Value = llvm::Value;
+  using Kind = ir::Statement::Kind;
 
   enum Form : std::size_t {
     as_real,

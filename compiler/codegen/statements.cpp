@@ -65,7 +65,6 @@ Frame Emitter::emit() {
 }
 
 void Emitter::execute(const ir::Statements& statements) {
-  using Kind = ir::Statement::Kind;
   for (const ir::Statement& statement : statements) {
     switch (statement.kind) {
       case Kind::loop:

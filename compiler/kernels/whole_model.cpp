@@ -22,17 +22,6 @@ void add_variable(Model& model, const ir::Reported& reported, bool is_output) {
   model.draw_size += model.variables.back().size;
 }
 
-Recipe natural_density_recipe(Context& context) {
-  ir::Computation computation = context.computation();
-  std::ranges::copy_if(context.density(), std::back_inserter(computation.sums),
-                       [&](const ir::Sum& sum) { return sum.role != ir::Role::jacobian; });
-  total_by_role(context, computation);
-  Recipe recipe{.name = "natural_density", .phases = {{computation}}};
-  recipe.place(0, context.parameter_arrays());
-  recipe.place(1, computation.totals);
-  return recipe;
-}
-
 // Fills in every parameter, in buffer 1.
 Recipe prior_recipe(const Context& context, ir::Purpose purpose, std::string name) {
   ir::Computation computation = context.computation(purpose, context.parameters());
@@ -98,6 +87,17 @@ void add_prior_kernels(const SharedContext& context, Model& model) {
 
 BlockDesign continuous_design(Context& context) {
   return design_block(context, context.continuous_parameters(), context.density(), true);
+}
+
+Recipe natural_density_recipe(Context& context) {
+  ir::Computation computation = context.computation();
+  std::ranges::copy_if(context.density(), std::back_inserter(computation.sums),
+                       [&](const ir::Sum& sum) { return sum.role != ir::Role::jacobian; });
+  total_by_role(context, computation);
+  Recipe recipe{.name = "natural_density", .phases = {{computation}}};
+  recipe.place(0, context.parameter_arrays());
+  recipe.place(1, computation.totals);
+  return recipe;
 }
 
 Recipe cube_recipe(const Context& context) {

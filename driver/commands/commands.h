@@ -20,6 +20,7 @@ Exit check_command(const Request& request);
 Exit eval_command(const Request& request);
 Exit simulate_command(const Request& request);
 Exit calibrate_command(const Request& request);
+Exit compile_command(const Request& request);
 Exit emit_command(const Request& request);
 Exit time_command(const Request& request);
 

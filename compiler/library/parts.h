@@ -1,0 +1,12 @@
+// A model's kernels as the parts of a shared library.
+#pragma once
+
+#include "compiler/compile.h"
+#include "compiler/kernels/context.h"
+
+namespace reckon::library {
+
+// Needs a Turn.
+LibraryParts parts_of(kernels::Context& context, const Model& model);
+
+}  // namespace reckon::library
