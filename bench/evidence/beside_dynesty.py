@@ -1,27 +1,27 @@
-#!/usr/bin/env python3
-"""Nested sampling beside dynesty (pip install dynesty): one core each, 500 live points, a tolerance of 0.1.
+"""Nested sampling beside dynesty: one core each, 500 live points, a tolerance of 0.1.
 
 Reckon's time is that of its whole process, compilation included; dynesty's leaves out starting Python.
 """
 
 import math
-import os
-import statistics
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-
-import dynesty
 import numpy as np
-import problems
+
+from bench.evidence import problems
+from bench.results import Record
+from bench.setting import Setting
+
+BUDGET = 60  # Seconds for dynesty on each problem.
 
 
-class Outcome(NamedTuple):
-    log_evidence: float
-    error: float
-    calls: int
+class InPython(NamedTuple):
+    log_likelihood: Callable[[Any], float]
+    dimension: int
+    lower: float  # Of the uniform prior on each coordinate.
+    width: float
 
 
 def eggbox(x: Any) -> float:
@@ -34,54 +34,48 @@ def shells(x: Any) -> float:
     return high + math.log1p(math.exp(low - high)) - math.log(0.1 * math.sqrt(2 * math.pi))
 
 
-def by_dynesty(likelihood: Callable[[Any], float], dimension: int, lower: float, width: float) -> Outcome:
-    random = np.random.default_rng(1)
+def by_dynesty(setting: Setting, problem: InPython) -> Record:
+    """One run. If it is cut off, it has a time and no evidence."""
+    try:
+        import dynesty
+    except ImportError:
+        return {"error": "it is not installed"}
+    start = time.perf_counter()
     sampler = dynesty.NestedSampler(
-        likelihood, lambda u: lower + width * u, dimension, nlive=500, rstate=random
+        problem.log_likelihood,
+        lambda u: problem.lower + problem.width * u,
+        problem.dimension,
+        nlive=500,
+        rstate=np.random.default_rng(1),
     )
-    sampler.run_nested(dlogz=0.1, print_progress=False)
-    return Outcome(sampler.results.logz[-1], sampler.results.logzerr[-1], sampler.ncall)
+    for _ in sampler.sample(dlogz=0.1):
+        if (seconds := time.perf_counter() - start) > BUDGET * setting.budget:
+            return {"runs": [{"wall_seconds": seconds, "calls": int(sampler.ncall)}]}
+    sampler.add_final_live(print_progress=False)
+    seconds = time.perf_counter() - start
+    evidence = {"value": float(sampler.results.logz[-1]), "error": float(sampler.results.logzerr[-1])}
+    return {"runs": [{"wall_seconds": seconds, "calls": int(sampler.ncall), "log_evidence": evidence}]}
 
 
-def by_reckon(problem: problems.Problem) -> Outcome:
-    result = problem.run("nested", 1)
-    return Outcome(
-        result["log_evidence"]["value"], result["log_evidence"]["error"], result["counts"]["density"]
-    )
+def by_reckon(setting: Setting, problem: problems.Problem) -> Record:
+    outcomes = [problem.run(setting.reckon, "nested", seed) for seed in setting.seeds]
+    runs = [
+        {
+            "wall_seconds": seconds,
+            "calls": result["counts"]["density"],
+            "log_evidence": result["log_evidence"],
+        }
+        for result, seconds in outcomes
+    ]
+    return {"truth": problem.log_evidence, "runs": runs}
 
 
-def timed(run: Callable[..., Outcome], *arguments: Any) -> tuple[str, float, float]:
-    """The table's cells, the wall time and the processor time."""
-    start, used = time.perf_counter(), sum(os.times()[:4])
-    outcome = run(*arguments)
-    wall, processor = time.perf_counter() - start, sum(os.times()[:4]) - used
-    return (
-        f"{outcome.log_evidence:.2f} ± {outcome.error:.2f} | {outcome.calls:,} | {wall:.2f} s",
-        wall,
-        processor,
-    )
-
-
-def main() -> None:
-    cases = {"eggbox": (problems.eggbox(), (eggbox, 2, 0.0, 10 * math.pi))}
-    cases |= {f"shells, {d}": (problems.shells(d), (shells, d, -6.0, 12.0)) for d in (2, 10, 30)}
-    print(
-        f"| Problem | True log Z | Reckon | Calls | Time | dynesty {dynesty.__version__} | Calls | Time | Ratio |"
-    )
-    print("| --- " * 9 + "|")
-    walls, processors = [], []
-    for name, (problem, arguments) in cases.items():
-        ours, theirs = timed(by_reckon, problem), timed(by_dynesty, *arguments)
-        walls.append(theirs[1] / ours[1])
-        processors.append(theirs[2] / ours[2])
-        print(
-            f"| {name} | {problem.log_evidence:.2f} | {ours[0]} | {theirs[0]} | {walls[-1]:.0f} |", flush=True
-        )
-    wall, processor = map(statistics.geometric_mean, (walls, processors))
-    print(
-        f"\nThe geometric mean of the ratios is {wall:.0f} in wall time, and {processor:.0f} in processor time."
-    )
-
-
-if __name__ == "__main__":
-    main()
+def measure(setting: Setting) -> None:
+    cases = {"eggbox": (problems.eggbox(), InPython(eggbox, 2, 0, 10 * math.pi))}
+    cases |= {
+        f"shells, {d} dimensions": (problems.shells(d), InPython(shells, d, -6, 12)) for d in (2, 10, 30)
+    }
+    for name, (ours, theirs) in cases.items():
+        setting.record(("nested", name, "reckon"), by_reckon, ours)
+        if "dynesty" in setting.peers:
+            setting.record(("nested", name, "dynesty"), by_dynesty, theirs)

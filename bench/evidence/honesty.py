@@ -1,43 +1,42 @@
-#!/usr/bin/env python3
 """Are the quoted errors of log Z honest? Over many seeds, (estimate - truth) / error should have mean 0 and sd 1."""
 
-import argparse
 import statistics
-import sys
+import time
 
-import problems
+from bench.evidence import problems
+from bench.results import Record
+from bench.setting import Setting
 
-PROBLEMS = {
-    "eggbox": problems.eggbox(),
-    "shells, 10 dimensions": problems.shells(10),
-    "vague prior": problems.VAGUE_PRIOR,
-    "change point": problems.change_point(),
-    "plateau and forbidden region": problems.FORBIDDEN,
-}
+SEEDS = 100
+BUDGET = {"nested": 120, "tempering": 15}  # Seconds on each problem, after which no further seed starts.
+FEWEST_SEEDS = 3
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--method", default="nested")
-    parser.add_argument("--seeds", type=int, default=100)
-    options = parser.parse_args()
-    print("| Problem | True log Z | Quoted error | Mean score | Sd of scores | Runs with a warning |")
-    print("| --- | --- | --- | --- | --- | --- |")
-    honest = True
-    for name, problem in PROBLEMS.items():
-        results = [problem.run(options.method, seed) for seed in range(1, options.seeds + 1)]
-        estimates = [result["log_evidence"] for result in results]
-        scores = [(estimate["value"] - problem.log_evidence) / estimate["error"] for estimate in estimates]
-        error = statistics.mean(estimate["error"] for estimate in estimates)
-        mean, sd = statistics.mean(scores), statistics.stdev(scores)
-        warned = sum(bool(result["warnings"]) for result in results)
-        print(
-            f"| {name} | {problem.log_evidence:.3f} | {error:.3f} | {mean:.2f} | {sd:.2f} | {warned} |",
-            flush=True,
-        )
-        honest = honest and abs(mean) <= 0.3 and 0.7 <= sd <= 1.3
-    return 0 if honest else 1
+def study(setting: Setting, problem: problems.Problem, method: str) -> Record:
+    deadline = time.perf_counter() + BUDGET[method] * setting.budget
+    outcomes = []
+    for seed in range(1, SEEDS + 1):
+        outcomes.append(problem.run(setting.reckon, method, seed))
+        if seed >= FEWEST_SEEDS and time.perf_counter() > deadline:
+            break
+    estimates = [outcome.result["log_evidence"] for outcome in outcomes]
+    return {
+        "truth": problem.log_evidence,
+        "quoted_error": statistics.mean(estimate["error"] for estimate in estimates),
+        "scores": [(estimate["value"] - problem.log_evidence) / estimate["error"] for estimate in estimates],
+        "warned": sum(bool(outcome.warnings) for outcome in outcomes),
+        "wall_seconds": statistics.median(outcome.wall_seconds for outcome in outcomes),
+    }
 
 
-if __name__ == "__main__":
-    sys.exit(main())
+def measure(setting: Setting) -> None:
+    studied = {
+        "eggbox": problems.eggbox(),
+        "shells, 10 dimensions": problems.shells(10),
+        "vague prior": problems.VAGUE_PRIOR,
+        "change point": problems.change_point(),
+        "plateau and forbidden region": problems.FORBIDDEN,
+    }
+    for method in BUDGET:
+        for name, problem in studied.items():
+            setting.record(("honesty", method, name), study, problem, method)

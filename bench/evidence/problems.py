@@ -1,14 +1,10 @@
 """The problems of the evidence studies, with their true log evidences, and a way to run them."""
 
-import json
 import math
-import os
-import subprocess
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-HERE = Path(__file__).resolve().parent
-PROGRAM = os.environ.get("RECKON", str(HERE.parents[1] / "build" / "reckon"))
+from bench.paths import BENCH
+from bench.program import Outcome, Reckon
 
 
 class Problem(NamedTuple):
@@ -16,22 +12,9 @@ class Problem(NamedTuple):
     log_evidence: float
     settings: tuple[str, ...] = ()
 
-    def run(self, method: str, seed: int, *options: str) -> Any:
-        """The run's JSON, from one thread."""
-        command = [
-            PROGRAM,
-            "run",
-            str(HERE / self.model),
-            *self.settings,
-            "--method",
-            method,
-            "--seed",
-            str(seed),
-        ]
-        done = subprocess.run(
-            [*command, "--threads", "1", "--json", *options], capture_output=True, check=True
-        )
-        return json.loads(done.stdout)
+    def run(self, reckon: Reckon, method: str, seed: int, *options: str) -> Outcome:
+        model = BENCH / "evidence" / self.model
+        return reckon.run(model, *self.settings, "--method", method, *options, seed=seed)
 
 
 def shells(dimension: int) -> Problem:

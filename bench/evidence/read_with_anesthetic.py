@@ -1,11 +1,17 @@
-#!/usr/bin/env python3
-"""Does anesthetic (pip install anesthetic) find the same log Z in a saved run as the run itself did?"""
+"""Does anesthetic (pip install anesthetic) find the same log Z in a saved run as the run itself did?
+
+Run as: python -m bench.evidence.read_with_anesthetic [PATH OF RECKON]
+"""
 
 import sys
 import tempfile
+from pathlib import Path
 
 import anesthetic
-import problems
+
+from bench.evidence import problems
+from bench.paths import ROOT
+from bench.program import Reckon
 
 CASES = {
     "eggbox": problems.eggbox(),
@@ -16,11 +22,12 @@ CASES = {
 
 
 def main() -> int:
+    reckon = Reckon(Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "build" / "reckon")
     print("| Problem | Reckon | anesthetic |\n| --- | --- | --- |")
     agreed = True
     for name, problem in CASES.items():
         with tempfile.TemporaryDirectory() as folder:
-            ours = problem.run("nested", 1, "--out", f"{folder}/run")["log_evidence"]
+            ours = problem.run(reckon, "nested", 1, "--out", f"{folder}/run").result["log_evidence"]
             theirs = anesthetic.read_chains(f"{folder}/run/nested").logZ(500)
         print(
             f"| {name} | {ours['value']:.3f} ± {ours['error']:.3f} | {theirs.mean():.3f} ± {theirs.std():.3f} |"

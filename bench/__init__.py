@@ -1,0 +1,1 @@
+"""Reckon measured beside its peers; see README.md."""

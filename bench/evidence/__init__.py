@@ -1,0 +1,1 @@
+"""Studies of nested sampling and tempering."""

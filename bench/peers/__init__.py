@@ -1,0 +1,1 @@
+"""The other samplers, each behind the one protocol of process.py."""

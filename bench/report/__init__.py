@@ -1,0 +1,1 @@
+"""From raw results to the tables and the chart under docs/."""
