@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "compiler/codegen/unit.h"
 #include "compiler/ir/print.h"
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/whole_model.h"
@@ -59,11 +60,13 @@ std::string CompiledModel::emit(Stage stage) const {
   if (stage == Stage::ir) {
     return ir::print(context.model());
   }
-  const kernels::Recipe recipe = kernels::density_recipe(context, kernels::continuous_design(context), true);
+  const ir::Program program =
+      context.program(kernels::density_recipe(context, kernels::continuous_design(context), true));
   if (stage == Stage::optimized) {
-    return ir::print(context.program(recipe));
+    return ir::print(program);
   }
-  return stage == Stage::llvm ? context.unit(recipe).llvm_text() : context.unit(recipe).assembly();
+  codegen::Unit unit(program, context.options());
+  return stage == Stage::llvm ? unit.llvm_text() : unit.assembly();
 }
 
 LibraryParts CompiledModel::library_parts() const {

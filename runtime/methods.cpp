@@ -3,6 +3,7 @@
 #include "runtime/evidence/nested/nested.h"
 #include "runtime/exact/exact.h"
 #include "runtime/mcmc/chains.h"
+#include "runtime/mcmc/pilot.h"
 #include "runtime/run.h"
 #include "runtime/tempering/tempering.h"
 
@@ -10,7 +11,15 @@ namespace reckon {
 namespace {
 
 Result run_automatic(const Task& task) {
-  return task.plan.closed && task.plan.closed->obstacle.empty() ? run_exact(task) : run_chains(task);
+  if (task.plan.closed && task.plan.closed->obstacle.empty()) {
+    return run_exact(task);
+  }
+  const std::string creeping = task.plan.second_choice ? creeping_variable(task) : "";
+  if (creeping.empty()) {
+    return run_chains(task);
+  }
+  const Plan plan = task.plan.second_choice(creeping + " moved too slowly in a trial of Gibbs sampling");
+  return run_chains({task.model, plan, task.options, task.monitor, task.workers, task.checkpoints});
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 #include <llvm/IR/MDBuilder.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 #include "compiler/codegen/emitter.h"
 
@@ -11,6 +13,8 @@ namespace {
 // A running product is folded into its sum of logarithms when it leaves these bounds.
 constexpr double smallest_product = 1e-290;
 constexpr double largest_product = 1e290;
+// So many factors of at most 2 cannot overflow.
+constexpr double most_tame_factors = 1000;
 // Lane totals must stay in cache, and be added to often enough to repay their final summing.
 constexpr std::int64_t most_lane_totals = 4096;
 constexpr std::int64_t fewest_trips_for_lane_totals = 24;
@@ -27,11 +31,33 @@ bool only_adds_to(const ir::Statement& loop, const ir::Array* array) {
   return only_adds;
 }
 
-bool is_at_least_one(ir::Expr factor) {
-  if (!factor.is(ir::Op::add) || !factor[1].is_constant(1)) {
-    return false;
-  }
-  return factor[0].is(ir::Op::detach) && factor[0][0].is(ir::Op::exp);
+// Is it 1 + exp(-|x|)?
+bool is_from_one_to_two(ir::Expr factor) {
+  return factor.is(ir::Op::add) && factor[1].is_constant(1) && is_small_exp(factor[0]);
+}
+
+// Gives x scaled into [1, 2), and adds the logarithm of the scale to `sum`. Zero, infinity and NaN stay as
+// they are, and a negative number becomes NaN, so that the logarithm of the product is right for them too.
+llvm::Value* take_out_octaves(llvm::IRBuilder<>& builder, llvm::Value* x, llvm::Value*& sum) {
+  llvm::Type* reals = x->getType();
+  llvm::Type* integers = reals->getWithNewType(builder.getInt64Ty());
+  const auto number = [&](double value) { return llvm::ConstantFP::get(reals, value); };
+  const auto bits_of = [&](llvm::Value* value) { return builder.CreateBitCast(value, integers); };
+  llvm::Value* is_tiny = builder.CreateFCmpOLT(x, number(0x1p-900));
+  llvm::Value* bits = bits_of(builder.CreateSelect(is_tiny, builder.CreateFMul(x, number(0x1p100)), x));
+  llvm::Value* mantissa =
+      builder.CreateOr(builder.CreateAnd(bits, (std::uint64_t{1} << 52) - 1), bits_of(number(1)));
+  llvm::Value* biased = builder.CreateOr(builder.CreateLShr(bits, 52), bits_of(number(0x1p52)));
+  llvm::Value* octaves =
+      builder.CreateFSub(builder.CreateBitCast(biased, reals),
+                         builder.CreateSelect(is_tiny, number(0x1p52 + 1123), number(0x1p52 + 1023)));
+  llvm::Value* is_ordinary =
+      builder.CreateAnd(builder.CreateFCmpOGT(x, number(0)), builder.CreateFCmpOLT(x, number(ir::infinity)));
+  sum = builder.CreateSelect(
+      is_ordinary, builder.CreateFAdd(sum, builder.CreateFMul(octaves, number(std::numbers::ln2))), sum);
+  llvm::Value* special =
+      builder.CreateSelect(builder.CreateFCmpOLT(x, number(0)), number(ir::not_a_number), x);
+  return builder.CreateSelect(is_ordinary, builder.CreateBitCast(mantissa, reals), special);
 }
 
 }  // namespace
@@ -74,40 +100,54 @@ void Emitter::add(const ir::Statement& statement) {
   }
   const bool is_deferred = depth < scopes_.size();
   if (is_deferred && statement.kind == Kind::add_log) {
-    multiply_into(accumulator_for(statement, depth), statement.value);
+    multiply_into(accumulator_for(statement, depth), statement.value, depth);
     return;
   }
   Expr value = statement.kind == Kind::add ? statement.value : statement.scale * ir::log(statement.value);
   Value* wanted = lane_mask();
-  if (wide && value.is(ir::Op::select) && value[2].is_constant(0)) {
-    wanted = both(wanted, mask(value[0], true));
+  if (value.is(ir::Op::select) && value[2].is_constant(0)) {
+    wanted = both(wanted, mask(value[0], wide));
     value = value[1];
   }
-  if (!is_deferred) {
+  if (!is_deferred && (wide || !statement.subscripts.empty())) {
     Value* addend = real(value, wide);
     addend = wanted != nullptr ? builder_.CreateSelect(wanted, addend, number(addend, 0)) : addend;
     add_to_memory(statement.array, statement.subscripts, addend);
     return;
   }
-  llvm::AllocaInst* sum = accumulator_for(statement, depth).sum;
-  Value* so_far = builder_.CreateLoad(sum->getAllocatedType(), sum);
+  Value* sum = is_deferred ? accumulator_for(statement, depth).sum : base_of(statement.array);
+  Value* so_far = builder_.CreateLoad(wide ? vector_ : double_, sum);
   Value* next = add_fused(so_far, value, false, scopes_.size() - 1);
-  builder_.CreateStore(wanted != nullptr ? builder_.CreateSelect(wanted, next, so_far) : next, sum);
+  if (wanted != nullptr) {
+    next = builder_.CreateSelect(wanted, next, so_far);
+  }
+  // An adjoint is hardly ever 0. Told so, LLVM branches, which takes the test off a recurrence's critical
+  // path.
+  auto* choice = llvm::dyn_cast<llvm::SelectInst>(next);
+  if (choice != nullptr && !wide && scopes_.back().order == ir::Order::backward &&
+      statement.value[0].is(ir::Op::not_equal)) {
+    choice->setMetadata(llvm::LLVMContext::MD_prof,
+                        llvm::MDBuilder(module_.getContext()).createBranchWeights(100000, 1));
+  }
+  builder_.CreateStore(next, sum);
 }
 
-// A factor that is zero, negative, infinite or NaN starts a product of its own, so its logarithm is exact
-// too.
-void Emitter::multiply_into(const Accumulator& accumulator, Expr factor) {
+// Keeps the product within range by moving powers of two into the sum. A call here, however rare, would cost
+// the loop its registers.
+void Emitter::multiply_into(const Accumulator& accumulator, Expr factor, std::size_t depth) {
   llvm::Type* type = accumulator.sum->getAllocatedType();
   Value* x = real(factor, type->isVectorTy());
-  x = lane_mask() != nullptr ? builder_.CreateSelect(lane_mask(), x, number(x, 1)) : x;
   Value* so_far = builder_.CreateLoad(type, accumulator.product);
   Value* next = builder_.CreateFMul(so_far, x);
+  next = lane_mask() != nullptr ? builder_.CreateSelect(lane_mask(), next, so_far) : next;
   builder_.CreateStore(next, accumulator.product);
+  const bool is_tame = is_from_one_to_two(factor);
+  if (is_tame && steps_within(depth) <= most_tame_factors) {
+    return;
+  }
   Value* escapes = builder_.CreateFCmpUGT(next, number(x, largest_product));
-  if (!is_at_least_one(factor)) {
+  if (!is_tame) {
     escapes = builder_.CreateOr(escapes, builder_.CreateFCmpOLT(next, number(x, smallest_product)));
-    escapes = builder_.CreateOr(escapes, builder_.CreateFCmpOLT(x, number(x, 0)));
   }
   llvm::LLVMContext& context = module_.getContext();
   llvm::BasicBlock* fold = llvm::BasicBlock::Create(context, "fold", function_);
@@ -115,12 +155,28 @@ void Emitter::multiply_into(const Accumulator& accumulator, Expr factor) {
   builder_.CreateCondBr(type->isVectorTy() ? builder_.CreateOrReduce(escapes) : escapes, fold, onward,
                         llvm::MDBuilder(context).createBranchWeights(1, 100000));
   builder_.SetInsertPoint(fold);
-  Value* logarithm = shared_math("log", so_far);
-  builder_.CreateStore(builder_.CreateFAdd(builder_.CreateLoad(type, accumulator.sum), logarithm),
-                       accumulator.sum);
-  builder_.CreateStore(x, accumulator.product);
+  Value* sum = builder_.CreateLoad(type, accumulator.sum);
+  if (is_tame) {
+    next = take_out_octaves(builder_, next, sum);
+  } else {
+    x = lane_mask() != nullptr ? builder_.CreateSelect(lane_mask(), x, number(x, 1)) : x;
+    Value* reduced = take_out_octaves(builder_, so_far, sum);
+    next = builder_.CreateFMul(reduced, take_out_octaves(builder_, x, sum));
+  }
+  builder_.CreateStore(sum, accumulator.sum);
+  builder_.CreateStore(next, accumulator.product);
   builder_.CreateBr(onward);
   builder_.SetInsertPoint(onward);
+}
+
+// At most, for each lane, in the open loops from this depth inwards.
+double Emitter::steps_within(std::size_t depth) const {
+  double steps = 1;
+  for (; depth < scopes_.size(); ++depth) {
+    const auto trips = static_cast<double>(ir::shape_of({scopes_[depth].index})[0]);
+    steps *= depth == vector_depth() ? std::ceil(trips / options_.width) : trips;
+  }
+  return steps;
 }
 
 llvm::Value* Emitter::lane_totals_for(const ir::Array* array) {

@@ -17,6 +17,9 @@
 
 namespace reckon::codegen {
 
+// Whether it is exp(-|x|), as expand_functions writes it.
+bool is_small_exp(ir::Expr expr);
+
 class Emitter {
  public:
   // `options.width` must be set.
@@ -149,7 +152,8 @@ class Emitter {
   void add(const ir::Statement& statement);
   [[nodiscard]] std::size_t deferral_depth(const ir::Array* array) const;
   Accumulator accumulator_for(const ir::Statement& statement, std::size_t depth);
-  void multiply_into(const Accumulator& accumulator, Expr factor);
+  void multiply_into(const Accumulator& accumulator, Expr factor, std::size_t depth);
+  [[nodiscard]] double steps_within(std::size_t depth) const;
   Value* lane_totals_for(const ir::Array* array);
   void commit(const Scope& closed);
 

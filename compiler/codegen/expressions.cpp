@@ -40,6 +40,11 @@ llvm::CmpInst::Predicate predicate_of(Op op, bool on_integers) {
 
 }  // namespace
 
+bool is_small_exp(ir::Expr expr) {
+  const ir::Expr inner = expr.is(Op::detach) ? expr[0] : expr;
+  return inner.is(Op::exp) && is_minus_abs(inner[0]);
+}
+
 llvm::Value* Emitter::get(Expr expr, Form form) {
   const std::size_t depth = depth_of(expr);
   if (Value* known = scopes_[depth].values[expr][form]) {
@@ -183,10 +188,8 @@ llvm::Value* Emitter::compute_unary(Expr expr) {
       return math("expm1", x);
     case Op::log:
       return math("log", x);
-    case Op::log1p: {
-      const Expr inner = expr[0].is(Op::detach) ? expr[0][0] : expr[0];
-      return math(inner.is(Op::exp) && is_minus_abs(inner[0]) ? "log1p_unit" : "log1p", x);
-    }
+    case Op::log1p:
+      return math(is_small_exp(expr[0]) ? "log1p_unit" : "log1p", x);
     case Op::log1m_exp: {
       Value* near_zero = math("log", builder_.CreateFNeg(math("expm1", x)));
       Value* far_out = math("log1p", builder_.CreateFNeg(math("exp", x)));
@@ -207,7 +210,7 @@ llvm::Value* Emitter::add_fused(Value* total, Expr addend, bool negated, std::si
   if (addend.is(Op::negate)) {
     return add_fused(total, addend[0], !negated, depth);
   }
-  if (!is_product(addend) || depth_of(addend) != depth) {
+  if (options_.brief || !is_product(addend) || depth_of(addend) != depth) {
     Value* value = real(addend, wide);
     return negated ? builder_.CreateFSub(total, value) : builder_.CreateFAdd(total, value);
   }

@@ -29,9 +29,13 @@ struct Frame {
 using Entry = void (*)(const double* const* buffers, const void* const* imports, const double* constants,
                        double* scratch, void* random);
 
+// Of LLVM's back end. Hasty code takes a quarter of the time to make, and about twice as long to run.
+enum class Effort { hasty, full };
+
 struct Options {
   int width = 0;           // Doubles per vector; 0 takes the host's.
   bool specialize = true;  // Builds constants into the code.
+  bool brief = false;      // No vectors and no fused products, so that any Effort rounds alike.
 };
 
 }  // namespace reckon::codegen

@@ -26,13 +26,22 @@ llvm::Value* Emitter::math(std::string_view name, Value* x) {
   for (const Scope& scope : scopes_) {
     elements *= scope.index ? static_cast<double>(ir::shape_of({scope.index})[0]) : 1;
   }
-  const bool is_hot = x->getType()->isVectorTy() && elements >= fewest_elements_to_inline;
+  const bool is_hot = !options_.brief && elements >= fewest_elements_to_inline;
   return is_hot ? emit_inline(builder_, name, x) : shared_math(name, x);
 }
 
 llvm::Value* Emitter::shared_math(std::string_view name, Value* x) {
+  // The C library's log1p takes three times as long as its log, so the rounding of 1 + x is corrected here.
+  if (!x->getType()->isVectorTy() && name.starts_with("log1p")) {
+    Value* rounded = builder_.CreateFAdd(x, number(x, 1));
+    Value* lost = builder_.CreateFSub(x, builder_.CreateFSub(rounded, number(x, 1)));
+    Value* correction = builder_.CreateFDiv(lost, rounded);
+    correction =
+        builder_.CreateSelect(builder_.CreateFCmpUNO(correction, correction), number(x, 0), correction);
+    return builder_.CreateFAdd(shared_math("log", rounded), correction);
+  }
   if (!x->getType()->isVectorTy()) {
-    // exp_nonpositive and log1p_unit have no shortcut in the C library.
+    // exp_nonpositive has no shortcut in the C library.
     return builder_.CreateCall(library_function(name.substr(0, name.find('_')), 1), {x});
   }
   const std::string symbol = "vector_" + std::string(name);

@@ -38,7 +38,6 @@ class Linker {
     offer("exp", Unary{std::exp});
     offer("expm1", Unary{std::expm1});
     offer("log", Unary{std::log});
-    offer("log1p", Unary{std::log1p});
     offer("pow", Binary{std::pow});
     // LLVM calls these where the processor has no instruction for them.
     offer("floor", Unary{std::floor});
@@ -72,16 +71,16 @@ class Linker {
   std::uint64_t libraries_ = 0;
 };
 
-std::shared_ptr<const Entry> compile_and_link(Unit& unit) {
+std::shared_ptr<const Entry> compile_and_link(Unit& unit, Effort effort) {
   static auto* const linker = new Linker();  // Never destroyed: a static object may still hold a kernel.
-  return linker->link(unit.name(), unit.object_code());
+  return linker->link(unit.name(), unit.object_code(effort));
 }
 
 }  // namespace
 
-std::shared_ptr<const Entry> load(Unit& unit) {
+std::shared_ptr<const Entry> load(Unit& unit, Effort effort) {
   if (unit.options().specialize) {
-    return compile_and_link(unit);
+    return compile_and_link(unit, effort);
   }
   static std::mutex mutex;
   static std::map<std::string, std::shared_ptr<const Entry>> cache;
@@ -93,7 +92,7 @@ std::shared_ptr<const Entry> load(Unit& unit) {
   if (cache.size() >= most_cached_kernels) {
     cache.clear();
   }
-  return cache.emplace(std::move(text), compile_and_link(unit)).first->second;
+  return cache.emplace(std::move(text), compile_and_link(unit, Effort::full)).first->second;
 }
 
 }  // namespace reckon::codegen

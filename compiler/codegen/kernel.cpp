@@ -31,9 +31,9 @@ double* thread_scratch(std::size_t size) {
 
 }  // namespace
 
-Kernel::Kernel(Unit unit, std::shared_ptr<const ir::Graph> graph)
+Kernel::Kernel(Unit unit, Effort effort, std::shared_ptr<const ir::Graph> graph)
     : graph_(std::move(graph)),
-      entry_(load(unit)),
+      entry_(load(unit, effort)),
       constants_(unit.frame().constants),
       scratch_size_(unit.frame().scratch_size) {
   for (const Import& import : unit.frame().imports) {

@@ -32,7 +32,7 @@ llvm::Value* Emitter::import(const Import& wanted) {
 llvm::Value* Emitter::reserve_scratch(std::int64_t size) {
   Value* memory = nullptr;
   at_depth(0, [&] { memory = element(function_->getArg(3), builder_.getInt64(frame_.scratch_size)); });
-  frame_.scratch_size += ((size + doubles_per_line - 1) / doubles_per_line + 1) * doubles_per_line;
+  frame_.scratch_size += ((size + doubles_per_line - 1) / doubles_per_line + 2) * doubles_per_line;
   return memory;
 }
 

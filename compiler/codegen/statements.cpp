@@ -46,7 +46,7 @@ Frame Emitter::emit() {
                                      llvm::Function::ExternalLinkage, program_.name, module_);
   function_->setDoesNotThrow();
   function_->addFnAttr("no-builtins");
-  function_->addFnAttr("min-legal-vector-width", std::to_string(64 * options_.width));
+  function_->addFnAttr("min-legal-vector-width", "512");
   builder_.SetInsertPoint(llvm::BasicBlock::Create(module_.getContext(), "entry", function_));
 
   std::unordered_map<int, Value*> buffers;

@@ -12,6 +12,7 @@
 #include <mutex>
 
 #include "compiler/codegen/emitter.h"
+#include "compiler/ir/cost.h"
 
 namespace reckon::codegen {
 namespace {
@@ -27,13 +28,15 @@ llvm::TargetMachine& host_machine() {
     auto builder = llvm::cantFail(llvm::orc::JITTargetMachineBuilder::detectHost());
     builder.setRelocationModel(llvm::Reloc::PIC_);
     builder.setCodeModel(llvm::CodeModel::Small);
-    builder.setCodeGenOptLevel(llvm::CodeGenOptLevel::Less);
     return llvm::cantFail(builder.createTargetMachine());
   }();
   return *machine;
 }
 
-std::string generate(llvm::Module& module, llvm::CodeGenFileType type) {
+std::string generate(llvm::Module& module, llvm::CodeGenFileType type, Effort effort) {
+  host_machine().setOptLevel(effort == Effort::hasty ? llvm::CodeGenOptLevel::None
+                                                     : llvm::CodeGenOptLevel::Less);
+  host_machine().setFastISel(effort == Effort::hasty);
   llvm::SmallString<0> bytes;
   llvm::raw_svector_ostream stream(bytes);
   llvm::legacy::PassManager passes;
@@ -42,6 +45,13 @@ std::string generate(llvm::Module& module, llvm::CodeGenFileType type) {
   }
   passes.run(module);
   return std::string(bytes);
+}
+
+// An exp is a long chain of dependent steps. Two vectors side by side fill each other's waits, at the price
+// of twice the code.
+int width_for(const ir::Program& program) {
+  constexpr double least_cost_to_double = 500 * ir::cost_of_function;
+  return host_width() * (ir::cost_of(program.body).in_vector_functions >= least_cost_to_double ? 2 : 1);
 }
 
 }  // namespace
@@ -64,7 +74,7 @@ struct Unit::Module {
 
 Unit::Unit(const ir::Program& program, Options options)
     : name_(program.name), options_(options), module_(std::make_unique<Module>()) {
-  options_.width = options.width > 0 ? options.width : host_width();
+  options_.width = options.brief ? 1 : options.width > 0 ? options.width : width_for(program);
   llvm::Module& module = module_->module;
   module.setDataLayout(host_machine().createDataLayout());
   frame_ = Emitter(module, program, options_).emit();
@@ -86,11 +96,11 @@ std::string Unit::llvm_text() const {
 }
 
 std::string Unit::assembly() {
-  return generate(module_->module, llvm::CodeGenFileType::AssemblyFile);
+  return generate(module_->module, llvm::CodeGenFileType::AssemblyFile, Effort::full);
 }
 
-std::string Unit::object_code() {
-  return generate(module_->module, llvm::CodeGenFileType::ObjectFile);
+std::string Unit::object_code(Effort effort) {
+  return generate(module_->module, llvm::CodeGenFileType::ObjectFile, effort);
 }
 
 }  // namespace reckon::codegen

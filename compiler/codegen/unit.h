@@ -27,7 +27,7 @@ class Unit {
 
   // For this processor. Each uses the module up.
   [[nodiscard]] std::string assembly();
-  [[nodiscard]] std::string object_code();
+  [[nodiscard]] std::string object_code(Effort effort = Effort::full);
 
  private:
   struct Module;

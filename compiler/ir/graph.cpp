@@ -16,9 +16,6 @@
 namespace reckon::ir {
 namespace {
 
-// The widest vector that generated code loads.
-constexpr std::size_t array_padding = 8;
-
 template <class T>
 void unite(std::vector<T>& into, const std::vector<T>& from) {
   if (std::ranges::includes(into, from, ById{})) {

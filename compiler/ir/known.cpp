@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/ir/columns.h"
 #include "compiler/ir/schedule.h"
 
 namespace reckon::ir {
@@ -32,6 +33,9 @@ double evaluate(Expr expr) {
 
 std::vector<double> tabulate(const Exprs& indices, Expr expr) {
   const BindTimer timer(*expr->graph);
+  if (auto values = expr->guarded ? std::nullopt : evaluate_columns(indices, expr)) {
+    return std::move(*values);
+  }
   const Array* table = expr->graph->array("table", expr->type, shape_of(indices));
   // Where the indices are ragged, the gaps get a value that does not widen the table's range.
   std::vector<double> values(table->size(), expr->range.finite() ? expr->range.lowest : 0);
@@ -54,6 +58,12 @@ void bind_known_families(Model& model) {
       continue;
     }
     const BindTimer timer(*model.graph);
+    if (const Family& family = members.front(); !group.recurrent && family.value && !family.value->guarded) {
+      if (auto values = evaluate_columns(family.indices, family.value)) {
+        model.graph->bind(family.array, std::move(*values));
+        continue;
+      }
+    }
     Interpreter interpreter(throw_failure);
     interpreter.run(schedule(members));
     for (const Family& family : members) {

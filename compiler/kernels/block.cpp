@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "compiler/kernels/lazy_kernel.h"
+
 namespace reckon::kernels {
 namespace {
 
@@ -76,6 +78,7 @@ void total_by_role(const Context& context, ir::Computation& computation) {
 Recipe density_recipe(const Context& context, const BlockDesign& design, bool with_gradient) {
   ir::Graph& graph = context.graph();
   Recipe recipe = transform_recipe(context, design, with_gradient ? "gradient" : "density");
+  recipe.most_brief_cost = with_gradient ? 0 : recipe.most_brief_cost;
   // The block's own parameters come from the position.
   const ir::Arrays own = arrays_of(design.parameters);
   std::erase_if(recipe.arguments,

@@ -26,16 +26,23 @@ void Recipe::place(int buffer, const ir::Arrays& arrays) {
   }
 }
 
-Context::Turn::Turn(Context& context)
-    : context_(context), lock_(context.mutex_), start_(seconds_now()), spent_before_(context.spent_) {}
+Context::Busy::Busy(Context& context) : context_(context) {
+  const std::scoped_lock lock(context_.mutex_);
+  if (context_.busy_count_++ == 0) {
+    context_.busy_since_ = seconds_now();
+  }
+}
 
-Context::Turn::~Turn() {
-  context_.spent_ = spent_before_ + seconds_now() - start_;
+Context::Busy::~Busy() {
+  const std::scoped_lock lock(context_.mutex_);
+  if (--context_.busy_count_ == 0) {
+    context_.spent_ += seconds_now() - context_.busy_since_;
+  }
 }
 
 Context::Context(const std::shared_ptr<const Source>& source, const DataSource& data,
                  const CompileOptions& options)
-    : born_(seconds_now()),
+    : busy_since_(seconds_now()),
       model_(check(source, data)),
       pipeline_(graph(), options.disabled_passes, options.specialize),
       options_{options.vector_width, options.specialize} {
@@ -56,7 +63,7 @@ Context::Context(const std::shared_ptr<const Source>& source, const DataSource& 
       sources_[families[member].array] = behind;
     }
   }
-  spent_ = seconds_now() - born_;
+  spent_ = seconds_now() - busy_since_;
 }
 
 Parameters Context::parameters() const {
@@ -128,25 +135,6 @@ ir::Program Context::program(const Recipe& recipe) {
   return made;
 }
 
-codegen::Unit Context::unit(const Recipe& recipe) {
-  return {program(recipe), options_};
-}
-
-codegen::Kernel Context::kernel(const std::function<Recipe()>& recipe) {
-  const auto prepare = [&] {
-    const Turn turn(*this);
-    return unit(recipe());
-  };
-  codegen::Unit prepared = prepare();
-  // Most of the time goes here, where other threads may compile other kernels.
-  const double start = seconds_now();
-  codegen::Kernel made(std::move(prepared), model_.graph);
-  const double seconds = seconds_now() - start;
-  const std::scoped_lock lock(mutex_);
-  spent_ += seconds;
-  return made;
-}
-
 double Context::compile_seconds() {
   const std::scoped_lock lock(mutex_);
   return spent_ - graph().bind_seconds;
@@ -155,19 +143,6 @@ double Context::compile_seconds() {
 double Context::bind_seconds() {
   const std::scoped_lock lock(mutex_);
   return graph().bind_seconds;
-}
-
-LazyKernel::LazyKernel(SharedContext context, std::function<Recipe()> recipe) {
-  state_->context = std::move(context);
-  state_->recipe = std::move(recipe);
-}
-
-void LazyKernel::compile() const {
-  const std::scoped_lock lock(state_->mutex);
-  if (state_->kernel == nullptr) {
-    state_->kernel = std::make_unique<codegen::Kernel>(state_->context->kernel(state_->recipe));
-    state_->ready.store(true, std::memory_order_release);
-  }
 }
 
 std::size_t size_of(const ir::Arrays& arrays) {

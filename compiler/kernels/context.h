@@ -1,11 +1,10 @@
 // What all the kernels of one model share.
 #pragma once
 
-#include <atomic>
 #include <mutex>
 #include <optional>
 
-#include "compiler/codegen/kernel.h"
+#include "compiler/codegen/frame.h"
 #include "compiler/compile.h"
 #include "compiler/passes/pipeline.h"
 
@@ -23,6 +22,8 @@ struct Recipe {
   std::string name;
   std::vector<ir::Argument> arguments;
   std::vector<Phase> phases;
+  // Up to this cost, the kernel does without vectors, and is compiled in haste until it has been much used.
+  double most_brief_cost = 300;
 
   // Places arrays one after another in a buffer.
   void place(int buffer, const ir::Arrays& arrays);
@@ -30,19 +31,26 @@ struct Recipe {
 
 class Context {
  public:
-  // Gives one thread the graph, and counts the time as compiling, apart from what is spent on binding.
-  class Turn {
+  // Counts its lifetime as compiling, apart from what is spent on binding. Overlaps count once.
+  class Busy {
    public:
-    explicit Turn(Context& context);
-    Turn(const Turn&) = delete;
-    Turn& operator=(const Turn&) = delete;
-    ~Turn();
+    explicit Busy(Context& context);
+    Busy(const Busy&) = delete;
+    Busy& operator=(const Busy&) = delete;
+    ~Busy();
 
    private:
     Context& context_;
+  };
+
+  // Gives one thread the graph.
+  class Turn {
+   public:
+    explicit Turn(Context& context) : lock_(context.mutex_), busy_(context) {}
+
+   private:
     std::unique_lock<std::recursive_mutex> lock_;
-    double start_;
-    double spent_before_;
+    Busy busy_;
   };
 
   Context(const std::shared_ptr<const Source>& source, const DataSource& data, const CompileOptions& options);
@@ -72,16 +80,16 @@ class Context {
 
   ir::Workshop& workshop() { return pipeline_.workshop(); }
   ir::Program program(const Recipe& recipe);
-  codegen::Unit unit(const Recipe& recipe);
+  [[nodiscard]] const codegen::Options& options() const { return options_; }
 
   // These take their own Turn.
-  codegen::Kernel kernel(const std::function<Recipe()>& recipe);
   [[nodiscard]] double compile_seconds();
   [[nodiscard]] double bind_seconds();
 
  private:
   std::recursive_mutex mutex_;
-  double born_;
+  double busy_since_;
+  int busy_count_ = 0;
   double spent_ = 0;
   ir::Model model_;
   ir::Pipeline pipeline_;
@@ -92,32 +100,6 @@ class Context {
 };
 
 using SharedContext = std::shared_ptr<Context>;
-
-// Compiled on its first call. Copies share the code.
-class LazyKernel {
- public:
-  LazyKernel(SharedContext context, std::function<Recipe()> recipe);
-
-  void operator()(std::initializer_list<const double*> buffers, Random* random = nullptr) const {
-    if (!state_->ready.load(std::memory_order_acquire)) [[unlikely]] {
-      compile();
-    }
-    (*state_->kernel)(buffers, random);
-  }
-
- private:
-  struct State {
-    SharedContext context;
-    std::function<Recipe()> recipe;
-    std::mutex mutex;
-    std::atomic<bool> ready = false;
-    std::unique_ptr<const codegen::Kernel> kernel;
-  };
-
-  void compile() const;
-
-  std::shared_ptr<State> state_ = std::make_shared<State>();
-};
 
 std::size_t size_of(const ir::Arrays& arrays);
 

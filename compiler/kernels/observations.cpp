@@ -9,6 +9,7 @@
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "compiler/ir/schedule.h"
+#include "compiler/kernels/lazy_kernel.h"
 
 namespace reckon::kernels {
 namespace {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/codegen/unit.h"
 #include "compiler/kernels/whole_model.h"
 #include "compiler/library/c_text.h"
 #include "compiler/plan/marginalize.h"
@@ -64,7 +65,7 @@ class Packer {
   explicit Packer(kernels::Context& context) : context_(context) {}
 
   void add(const kernels::Recipe& recipe) {
-    codegen::Unit unit = context_.unit(recipe);
+    codegen::Unit unit(context_.program(recipe), context_.options());
     tables_ += fmt::format("Kernel {0};\nstatic const void* {0}_imports[] = {{", recipe.name);
     const std::vector<codegen::Import>& imports = unit.frame().imports;
     for (std::size_t slot = 0; slot < imports.size(); ++slot) {

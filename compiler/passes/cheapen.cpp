@@ -17,7 +17,7 @@ Expr regrouped_product(Expr a, Expr b) {
   if (!b.is(Op::multiply) || b->type != Type::real) {
     return a * b;
   }
-  if (is_steadier(a, b) && is_steadier(b[0], b)) {
+  if (is_steadier(a * b[0], b)) {
     return regrouped_product(a * b[0], b[1]);
   }
   return a * b;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "compiler/ir/cost.h"
 #include "compiler/ir/rewrite.h"
 #include "compiler/ir/schedule.h"
 #include "compiler/passes/passes.h"
@@ -12,8 +13,6 @@ namespace reckon::ir {
 namespace {
 
 constexpr double largest_hoisted_table = 1 << 24;
-// In rough units of one addition.
-constexpr double cost_of_function = 12;
 constexpr double cost_of_lookup = 3;
 
 // A whole number through which an expression depends on the loops around it.
@@ -56,16 +55,10 @@ bool are_nested(const Keys& keys) {
   });
 }
 
-double cost_of(Expr expr) {
+double cost_in_loop(Expr expr) {
   double cost = 0;
   for (const Expr node : nodes_below({expr}, [](Expr below) { return !below->indices.empty(); })) {
-    if (node.known() || node.is(Op::index)) {
-      continue;
-    }
-    const bool is_function = node.is(Op::call) || node.is(Op::divide) || node.is(Op::log_add_exp) ||
-                             (node->op >= Op::sqrt && node->op <= Op::inv_logit) || is_reduction(node->op) ||
-                             (node.is(Op::power) && !node[1].is_constant(2));
-    cost += is_function ? cost_of_function : 1;
+    cost += node.known() ? 0 : own_cost(node);
   }
   return cost;
 }
@@ -135,7 +128,7 @@ class Hoister {
     if (size < 1 || size > largest_hoisted_table || !std::ranges::all_of(expr->indices, is_fixed)) {
       return {};
     }
-    const double cost = cost_of(expr);
+    const double cost = cost_in_loop(expr);
     const bool saves_work = 2 * size <= volume_of(repeating) && cost >= cost_of_lookup;
     const bool runs_scalar = around.lanes ? !expr.uses(around.lanes) : !around.recurring.empty();
     const double least_cost = around.lanes ? cost_of_function : cost_of_lookup;

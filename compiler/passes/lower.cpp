@@ -60,6 +60,26 @@ std::vector<Nest> nests_of(const std::vector<Sum>& sums) {
   return nests;
 }
 
+void append_all(Statements& statements, const Statements& more) {
+  statements.insert(statements.end(), more.begin(), more.end());
+}
+
+// A vector load would stall on the scalar stores to a short array, so that is taken element by element.
+Statements verdicts_on(Graph& graph, const Array* total, const Array* vetoes) {
+  const auto verdict = [&](const Exprs& at) {
+    return store(total, at, select(graph.load(vetoes, at), graph.real(-infinity), graph.load(total, at)));
+  };
+  if (total->shape.size() != 1 || total->size() > 3) {
+    const Exprs at = graph.indices(total->shape);
+    return nest(at, verdict(at).value, {verdict(at)});
+  }
+  Statements verdicts;
+  for (std::int64_t place = 1; place <= total->size(); ++place) {
+    verdicts.push_back(verdict({graph.integer(place)}));
+  }
+  return verdicts;
+}
+
 // Vetoes are counted apart, since what is added where they hold may well be NaN.
 Statements count_vetoes_apart(Graph& graph, std::vector<Sum>& sums, Statements& clears) {
   std::map<const Array*, const Array*, ById> counts;
@@ -72,18 +92,12 @@ Statements count_vetoes_apart(Graph& graph, std::vector<Sum>& sums, Statements& 
     if (count == nullptr) {
       count = graph.array("vetoes", Type::real, sum.array->shape);
       clears.push_back(clear(count));
-      const Exprs at = graph.indices(count->shape);
-      const Expr verdict = select(graph.load(count, at), graph.real(-infinity), graph.load(sum.array, at));
-      verdicts.push_back(nest(at, verdict, {store(sum.array, at, verdict)}).front());
+      append_all(verdicts, verdicts_on(graph, sum.array, count));
     }
     sum.array = count;
     sum.seed = {};
   }
   return verdicts;
-}
-
-void append_all(Statements& statements, const Statements& more) {
-  statements.insert(statements.end(), more.begin(), more.end());
 }
 
 }  // namespace

@@ -54,6 +54,9 @@ Statements lower(const Computation& computation, const std::vector<Slope>& slope
 // Takes the first step of a recurrence out of its loop, if that spares the others a test.
 Statements peel_first_steps(Statements statements);
 
+// Hands each step of a recurrence to the next in registers.
+Statements carry_recurrences(Statements statements);
+
 // Spells log1p_exp, inv_logit and their kin in exp and log1p, so that a value and its slope share one exp.
 Statements expand_functions(Statements statements);
 

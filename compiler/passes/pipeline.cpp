@@ -45,6 +45,7 @@ constexpr auto kernel_passes = std::to_array<Pass>({
 // After differentiation, which gives better slopes for the functions as they were written.
 constexpr auto statement_passes = std::to_array<StatementPass>({
     {"peel_first_steps", peel_first_steps},
+    {"carry_recurrences", carry_recurrences},
     {nullptr, expand_functions},
     {"multiply_logs", multiply_logs},
 });

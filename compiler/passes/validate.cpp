@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "compiler/ir/columns.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "compiler/passes/passes.h"
@@ -10,6 +11,7 @@ namespace {
 
 // Checking a subscript at every value of the discrete parameters in it is given up beyond this many cases.
 constexpr double most_subscript_cases = 2e7;
+constexpr double most_stored_outcomes = 2e7;
 
 // Builds an expression whose evaluation tries every requirement that can be decided now, and nothing else.
 class Trial {
@@ -145,6 +147,13 @@ void run_trials(const std::vector<Checked>& roots, Trial& trial, double most_cas
       continue;
     }
     const BindTimer timer(*expr->graph);
+    // The quick way shows only whether something fails; the interpreter then says what.
+    const auto outcomes = volume_of(expr->indices) <= most_stored_outcomes
+                              ? evaluate_columns(expr->indices, expr)
+                              : std::nullopt;
+    if (outcomes && std::ranges::all_of(*outcomes, [](double outcome) { return outcome == 0; })) {
+      continue;
+    }
     Interpreter interpreter(throw_failure);
     interpreter.for_each(expr->indices, [&] { interpreter.value(expr); });
   }

@@ -1,5 +1,6 @@
 #include "compiler/plan/conjugate_draws.h"
 
+#include "compiler/kernels/lazy_kernel.h"
 #include "compiler/plan/tempered.h"
 #include "stdlib/native/native.h"
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "compiler/ir/rewrite.h"
+#include "compiler/kernels/lazy_kernel.h"
 #include "compiler/plan/tempered.h"
 
 namespace reckon::plan {

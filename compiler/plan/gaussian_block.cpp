@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "compiler/ir/known.h"
+#include "compiler/kernels/lazy_kernel.h"
 #include "compiler/plan/tempered.h"
 
 namespace reckon::plan {

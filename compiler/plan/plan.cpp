@@ -176,6 +176,16 @@ Plan make_plan(const kernels::SharedContext& context, const Model& model, Strate
   }
   Plan plan = planner.finish();
   plan.closed = closed_posterior(context, survey);
+  const bool may_switch = strategy == Strategy::automatic && !context->continuous_parameters().empty() &&
+                          std::ranges::count(plan.choices, "jump", &Choice::update) == 0;
+  if (may_switch && objection.empty()) {
+    plan.second_choice = [context, model](const std::string& reason) {
+      const Context::Turn turn(*context);
+      Planner second(context, model);
+      second.plan_block(BlockStep::Sampler::nuts, true, reason);
+      return second.finish();
+    };
+  }
   return plan;
 }
 

@@ -12,6 +12,8 @@ namespace {
 constexpr double most_pattern_work = 3e7;
 // With more products of elements than this to assemble, a sweep costs as much as many gradients.
 constexpr double most_work_for_gibbs = 1e5;
+constexpr double fewest_rows_per_unknown = 8;
+constexpr double fewest_unknowns_per_slice = 8;
 
 bool is_normal(const Conjugate& conjugate) {
   return conjugate.family == ClosedForm::Family::normal;
@@ -48,18 +50,43 @@ bool multiplies(const Context& context, const Conjugate& first, const Conjugate&
   });
 }
 
-// Whether all that keeps a positive scalar from being conjugate is its own prior, and only data depend on it.
-// Such a noise scale is nearly independent of the rest.
-bool is_noise_scale(Context& context, const ir::Parameter& parameter) {
+enum class Scale { none, of_noise, of_hierarchy };
+
+// Whether all that keeps a positive scalar from being conjugate is its own prior, as with a normal's sd.
+Scale kind_of_scale(Context& context, const ir::Parameter& parameter) {
   std::vector<ir::Sum> others = context.density();
   std::erase_if(others, [&](const ir::Sum& sum) {
     return context.term_of(sum).subject == parameter.array || !context.depends(sum.inputs(), parameter);
   });
-  const auto is_likelihood = [&](const ir::Sum& sum) { return sum.role == ir::Role::likelihood; };
   const auto found = find_conjugate(context, others, {&parameter});
   const auto* conjugate = std::get_if<Conjugate>(&found);
-  return parameter.array->size() == 1 && std::ranges::all_of(others, is_likelihood) && conjugate != nullptr &&
-         conjugate->family == ClosedForm::Family::gamma && std::abs(conjugate->power) == 2;
+  if (conjugate == nullptr || conjugate->family != ClosedForm::Family::gamma ||
+      std::abs(conjugate->power) != 2) {
+    return Scale::none;
+  }
+  const auto is_likelihood = [&](const ir::Sum& sum) { return sum.role == ir::Role::likelihood; };
+  return std::ranges::all_of(others, is_likelihood) ? Scale::of_noise : Scale::of_hierarchy;
+}
+
+// Whether slicing this parameter between the conjugate draws should beat NUTS on the whole.
+bool suits_slicing(Context& context, const Survey& survey, const ir::Parameter& parameter) {
+  if (parameter.array->size() != 1) {
+    return false;
+  }
+  double rows = 0;
+  for (const ir::Term& term : context.model().terms) {
+    rows += term.role == ir::Role::likelihood ? ir::volume_of(term.indices) : 0;
+  }
+  const auto unknowns =
+      static_cast<double>(kernels::size_of(kernels::arrays_of(context.continuous_parameters())));
+  switch (kind_of_scale(context, parameter)) {
+    case Scale::of_noise:
+      return true;  // It is nearly independent of the rest.
+    case Scale::of_hierarchy:
+      return rows >= fewest_rows_per_unknown * unknowns;  // With less data, the posterior is a funnel.
+    default:
+      return unknowns >= fewest_unknowns_per_slice * static_cast<double>(survey.refused.size());
+  }
 }
 
 }  // namespace
@@ -82,7 +109,7 @@ Survey survey_conjugacy(Context& context) {
 
 std::string objection_to_gibbs(Context& context, const Survey& survey) {
   for (const auto& [parameter, refusal] : survey.refused) {
-    if (!is_noise_scale(context, *parameter)) {
+    if (!suits_slicing(context, survey, *parameter)) {
       return fmt::format("{} is not conjugate: {}", parameter->name, refusal.reason);
     }
   }

@@ -22,6 +22,9 @@ Result watched_run(const CompiledProblem& compiled, const Plan& plan, const Requ
   Result result = run(compiled.model(), plan, request.run, watcher.monitor(),
                       {request.out, request.checkpoint_seconds, resume});
   result.seconds.compile = preparation_seconds(compiled.compiled());
+  // Kernels are compiled on first use, which is in warm-up if there is one.
+  double& host = result.seconds.warmup > 0 ? result.seconds.warmup : result.seconds.sample;
+  host = std::max(0.0, host - (result.seconds.compile - seconds_before));
   result.seconds.total += seconds_before;
   const std::vector<Warning> earlier = as_warnings(compiled.diagnostics());
   result.warnings.insert(result.warnings.begin(), earlier.begin(), earlier.end());

@@ -15,32 +15,6 @@ bool same_bits(const std::vector<double>& left, const std::vector<double>& right
 
 }  // namespace
 
-void JumpMeter::reset(std::size_t dimension) {
-  count_ = 0;
-  means_.assign(dimension, 0);
-  squares_.assign(dimension, 0);
-  jumps_.assign(dimension, 0);
-}
-
-void JumpMeter::add(In before, In after) {
-  const double share = 1 / ++count_;
-#pragma omp simd
-  for (std::size_t i = 0; i < after.size(); ++i) {
-    const double deviation = after[i] - means_[i];
-    means_[i] += share * deviation;
-    squares_[i] += deviation * (after[i] - means_[i]);
-    jumps_[i] += (after[i] - before[i]) * (after[i] - before[i]);
-  }
-}
-
-double JumpMeter::slowest_time() const {
-  double time = 1;
-  for (std::size_t i = 0; i < jumps_.size(); ++i) {
-    time = std::max(time, jumps_[i] > 0 ? 4 * squares_[i] / jumps_[i] - 1 : count_);
-  }
-  return time;
-}
-
 BlockKernel::BlockKernel(const Block& block)
     : block_(block), position_(packs_for(block.dimension)), before_(position_) {}
 

@@ -1,28 +1,11 @@
 // What NUTS and Metropolis share: a position that is kept in step with the chain's values.
 #pragma once
 
+#include "runtime/mcmc/jump_meter.h"
 #include "runtime/mcmc/kernel.h"
 #include "runtime/pack.h"
 
 namespace reckon {
-
-// How far a kernel's moves go, beside the spread of each coordinate.
-class JumpMeter {
- public:
-  void reset(std::size_t dimension);
-  void add(In before, In after);
-
-  // The autocorrelation time of the slowest coordinate, were it an autoregression of order 1.
-  [[nodiscard]] double slowest_time() const;
-
-  void transfer(Archive& archive) { archive(count_, means_, squares_, jumps_); }
-
- private:
-  double count_ = 0;
-  std::vector<double> means_;
-  std::vector<double> squares_;
-  std::vector<double> jumps_;
-};
 
 class BlockKernel : public Kernel {
  public:

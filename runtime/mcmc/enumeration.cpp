@@ -12,17 +12,16 @@ using PackBits = std::uint64_t __attribute__((vector_size(sizeof(Pack))));
 // exp(x) for x <= 0, to a relative error of 1e-13; 0 where it would be subnormal.
 Pack exp_of_nonpositive(Pack x) {
   constexpr double rounder = 0x1.8p52;
-  constexpr std::array<double, 11> series = {1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320,
-                                             1.0 / 5040,     1.0 / 720,     1.0 / 120,    1.0 / 24,
-                                             1.0 / 6,        1.0 / 2,       1.0};
   const Pack rounded = x * std::numbers::log2e + rounder;
-  const Pack rest = x - (rounded - rounder) * std::numbers::ln2;
-  Pack sum{};
-  for (const double coefficient : series) {
-    sum = (sum + coefficient) * rest;
-  }
+  const Pack r = x - (rounded - rounder) * std::numbers::ln2;
+  // Taylor's series, grouped so that few steps wait for each other (Estrin's scheme).
+  const Pack r2 = r * r;
+  const Pack r4 = r2 * r2;
+  const Pack low = (1 + r) + r2 * (1.0 / 2 + r * (1.0 / 6));
+  const Pack middle = (1.0 / 24 + r * (1.0 / 120)) + r2 * (1.0 / 720 + r * (1.0 / 5040));
+  const Pack high = (1.0 / 40320 + r * (1.0 / 362880)) + r2 * (1.0 / 3628800 + r * (1.0 / 39916800));
   const auto power = std::bit_cast<Pack>((std::bit_cast<PackBits>(rounded) + 1023) << 52);
-  return x > -708 ? (sum + 1) * power : Pack{};
+  return x > -708 ? (low + r4 * (middle + r4 * high)) * power : Pack{};
 }
 
 }  // namespace

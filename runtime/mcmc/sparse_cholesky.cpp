@@ -13,6 +13,8 @@
 namespace reckon {
 namespace {
 
+constexpr std::size_t longest_pushed_column = 8;
+
 std::vector<std::uint32_t> minimum_degree_order(std::size_t dimension, SparseCholesky::Indices rows,
                                                 SparseCholesky::Indices columns) {
   const auto size = static_cast<int>(dimension);
@@ -34,7 +36,7 @@ std::vector<std::uint32_t> minimum_degree_order(std::size_t dimension, SparseCho
 }  // namespace
 
 SparseCholesky::SparseCholesky(std::size_t dimension, Indices rows, Indices columns)
-    : order_(minimum_degree_order(dimension, rows, columns)) {
+    : order_(minimum_degree_order(dimension, rows, columns)), diagonal_entries_(dimension, rows.size()) {
   std::vector<std::uint32_t> turn(dimension);
   for (std::size_t i = 0; i < dimension; ++i) {
     turn[order_[i]] = i;
@@ -49,10 +51,29 @@ SparseCholesky::SparseCholesky(std::size_t dimension, Indices rows, Indices colu
   lay_out(std::move(below));
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const auto [column, row] = std::minmax(turn[rows[i]], turn[columns[i]]);
-    const auto found =
-        std::lower_bound(rows_.begin() + starts_[column], rows_.begin() + starts_[column + 1], row);
-    places_.push_back(found - rows_.begin());
+    places_.push_back(place_of(row, column));
+    diagonal_entries_[column] = row == column ? i : diagonal_entries_[column];
   }
+  list_pushes();
+}
+
+std::uint32_t SparseCholesky::place_of(std::uint32_t row, std::uint32_t column) const {
+  return std::lower_bound(rows_.begin() + starts_[column], rows_.begin() + starts_[column + 1], row) -
+         rows_.begin();
+}
+
+void SparseCholesky::list_pushes() {
+  for (std::size_t column = 0; column < order_.size(); ++column) {
+    push_starts_.push_back(pushes_.size());
+    const std::uint32_t end = starts_[column + 1];
+    for (std::uint32_t first = starts_[column] + 1;
+         first < end && end - starts_[column] - 1 <= longest_pushed_column; ++first) {
+      for (std::uint32_t second = first; second < end; ++second) {
+        pushes_.push_back({first, second, place_of(rows_[second], rows_[first])});
+      }
+    }
+  }
+  push_starts_.push_back(pushes_.size());
 }
 
 // Eliminating an unknown hands its neighbours on to the first of them.
@@ -70,7 +91,9 @@ void SparseCholesky::lay_out(std::vector<std::vector<std::uint32_t>> below) {
     starts_.push_back(diagonal);
     rows_.push_back(column);
     for (const std::uint32_t row : rows) {
-      updates[row].push_back({diagonal, static_cast<std::uint32_t>(rows_.size()), end});
+      if (rows.size() > longest_pushed_column) {
+        updates[row].push_back({diagonal, static_cast<std::uint32_t>(rows_.size()), end});
+      }
       rows_.push_back(row);
     }
     if (!rows.empty()) {
@@ -83,42 +106,51 @@ void SparseCholesky::lay_out(std::vector<std::vector<std::uint32_t>> below) {
   update_starts_.push_back(updates_.size());
 }
 
-// Column by column, each from those to its left. Below its diagonal the factor holds L D.
+void SparseCholesky::pull_into(std::size_t column, Out factor, Out work) const {
+  for (std::size_t u = update_starts_[column]; u < update_starts_[column + 1]; ++u) {
+    const Update& update = updates_[u];
+    const double multiple = factor[update.first] * factor[update.diagonal];
+    const std::size_t length = update.end - update.first;
+    const double* source = &factor[update.first];
+    if (length >= 8 && rows_[update.end - 1] - column + 1 == length) {
+      double* target = &work[column];
+#pragma omp simd
+      for (std::size_t i = 0; i < length; ++i) {
+        target[i] += multiple * source[i];
+      }
+    } else {
+      for (std::size_t i = 0; i < length; ++i) {
+        work[rows_[update.first + i]] += multiple * source[i];
+      }
+    }
+  }
+  for (std::size_t i = starts_[column]; i < starts_[column + 1]; ++i) {
+    factor[i] -= std::exchange(work[rows_[i]], 0);
+  }
+}
+
+// Column by column: a short one pushes its changes onward, and those of a long one are pulled when they are
+// due. Below its diagonal the factor holds L D.
 bool SparseCholesky::factorize(In entries, Out factor, Out work) const {
   std::ranges::fill(factor, 0);
   for (std::size_t i = 0; i < entries.size(); ++i) {
     factor[places_[i]] = entries[i];
   }
   for (std::size_t column = 0; column < order_.size(); ++column) {
-    const std::size_t diagonal = starts_[column];
-    const double entry = factor[diagonal];
-    for (std::size_t u = update_starts_[column]; u < update_starts_[column + 1]; ++u) {
-      const Update& update = updates_[u];
-      const double multiple = factor[update.first] * factor[update.diagonal];
-      const std::size_t length = update.end - update.first;
-      const double* source = &factor[update.first];
-      if (length >= 8 && rows_[update.end - 1] - column + 1 == length) {
-        double* target = &work[column];
-#pragma omp simd
-        for (std::size_t i = 0; i < length; ++i) {
-          target[i] += multiple * source[i];
-        }
-      } else {
-        for (std::size_t i = 0; i < length; ++i) {
-          work[rows_[update.first + i]] += multiple * source[i];
-        }
-      }
-    }
     if (update_starts_[column] != update_starts_[column + 1]) {
-      for (std::size_t i = diagonal; i < starts_[column + 1]; ++i) {
-        factor[i] -= std::exchange(work[rows_[i]], 0);
-      }
+      pull_into(column, factor, work);
     }
+    double& pivot = factor[starts_[column]];
+    const double entry = diagonal_entries_[column] < entries.size() ? entries[diagonal_entries_[column]] : 0;
     // A pivot that is lost in the rounding of its entry means nothing.
-    if (!(factor[diagonal] > 1e-14 * entry && entry > 0)) {
+    if (!(pivot > 1e-14 * entry && entry > 0)) {
       return false;
     }
-    factor[diagonal] = 1 / factor[diagonal];
+    const double inverse = pivot = 1 / pivot;
+    for (std::size_t p = push_starts_[column]; p < push_starts_[column + 1]; ++p) {
+      const Push& push = pushes_[p];
+      factor[push.target] -= factor[push.first] * factor[push.second] * inverse;
+    }
   }
   return true;
 }

@@ -27,14 +27,24 @@ class SparseCholesky {
   void draw(In factor, In standard_normals, Out vector) const;
 
  private:
-  // A column of L that changes a later one, from one of its entries down.
+  // A long column of L that changes a later one, from one of its entries down.
   struct Update {
     std::uint32_t diagonal = 0;
     std::uint32_t first = 0;
     std::uint32_t end = 0;
   };
 
+  // Two entries of a short column, whose product changes a later entry. A list of these has no inner loops.
+  struct Push {
+    std::uint32_t first = 0;
+    std::uint32_t second = 0;
+    std::uint32_t target = 0;
+  };
+
   void lay_out(std::vector<std::vector<std::uint32_t>> below);
+  void list_pushes();
+  [[nodiscard]] std::uint32_t place_of(std::uint32_t row, std::uint32_t column) const;
+  void pull_into(std::size_t column, Out factor, Out work) const;
 
   std::vector<std::uint32_t> order_;
   std::vector<std::uint32_t> starts_;  // Of each column, which begins with the reciprocal of its pivot.
@@ -42,6 +52,9 @@ class SparseCholesky {
   std::vector<std::uint32_t> places_;  // In the factor, of each entry of Q.
   std::vector<std::uint32_t> update_starts_;
   std::vector<Update> updates_;
+  std::vector<std::uint32_t> push_starts_;
+  std::vector<Push> pushes_;
+  std::vector<std::uint32_t> diagonal_entries_;  // Among those of Q; beyond them if a column has none.
 };
 
 }  // namespace reckon

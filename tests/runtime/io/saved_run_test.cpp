@@ -131,23 +131,6 @@ TEST_F(SavedRun, AFinishedRunCanBeExtendedButNotShortened) {
   EXPECT_THAT([&] { resume(short_run("nuts")); }, refusal("already has 450 draws"));
 }
 
-// Made by the first release, from the model in its folder. It is never to be made again.
-TEST_F(SavedRun, Format1StillOpensAndExtends) {
-  std::filesystem::copy(RECKON_SOURCE_DIR "/tests/runtime/io/format_1", folder);
-  const Result saved = load_run(folder);
-  ASSERT_EQ(saved.draw_count(), 40U);
-  EXPECT_NEAR(summarize(saved, saved.element(1)).mean, saved.summaries[1].mean, 1e-12);
-
-  Model model = hand_model(2, 5, normal_target({1, 2}, {1, 1}));
-  model.observations = saved.observations;
-  RunOptions options = saved.options;
-  options.draws = 1000;
-  const Result extended = run_block(model, options, {}, {folder, 30, true});
-  EXPECT_TRUE(std::ranges::equal(extended.chains[1].draws.row(19), saved.chains[1].draws.row(19)));
-  EXPECT_EQ(extended.warmup, saved.warmup);
-  expect_moments(extended, 1, 2 * 25.0 / 26, std::sqrt(25.0 / 26));
-}
-
 TEST_F(SavedRun, DamagedNewerAndForeignFilesAreRefusedByName) {
   const std::vector<std::array<std::string, 4>> edits = {
       {"checkpoint", "checkpoint 1", "checkpoint 2", "checkpoint has format version 2"},

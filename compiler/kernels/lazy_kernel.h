@@ -1,0 +1,43 @@
+// A kernel that is compiled on its first call. Copies share the code.
+//
+// Most kernels of a small model would take longer to optimise than they will ever run. Such a one is compiled
+// in haste, and again with care if it turns out to be much used. Both versions give the very same bits, so
+// the moment of the change, which depends on the threads, affects no result.
+#pragma once
+
+#include <atomic>
+#include <optional>
+
+#include "compiler/codegen/kernel.h"
+#include "compiler/kernels/context.h"
+
+namespace reckon::kernels {
+
+class LazyKernel {
+ public:
+  LazyKernel(SharedContext context, std::function<Recipe()> recipe);
+
+  void operator()(std::initializer_list<const double*> buffers, Random* random = nullptr) const {
+    const codegen::Kernel* kernel = state_->settled.load(std::memory_order_acquire);
+    (kernel != nullptr ? *kernel : state_->unsettled())(buffers, random);
+  }
+
+ private:
+  struct State {
+    const codegen::Kernel& unsettled();
+    void compile();
+
+    SharedContext context;
+    std::function<Recipe()> recipe;
+    std::mutex mutex;
+    std::atomic<const codegen::Kernel*> settled = nullptr;
+    std::atomic<std::int64_t> hasty_calls_left = 0;
+    std::optional<ir::Program> program;
+    std::optional<codegen::Kernel> hasty;
+    std::optional<codegen::Kernel> careful;
+  };
+
+  std::shared_ptr<State> state_ = std::make_shared<State>();
+};
+
+}  // namespace reckon::kernels
