@@ -30,7 +30,7 @@ CASES = {
         Case("diamonds", "diamonds", "b Intercept sigma", dense=True),
         Case("radon", "radon_all", "mu beta tau sigma alpha"),
         Case("wells", "wells_data", "alpha beta"),
-        Case("irt", "irt_2pl", "mu_b sigma_b sigma_a theta z b"),
+        Case("irt", "irt_2pl", "mu_b sigma_b sigma_a theta z b", patience=2),
         Case("garch", "garch", "mu alpha0 alpha1 beta1", dense=True),
         Case("mixture", "low_dim_gauss_mix", "mu sigma theta"),
         Case("rats", "rats_data", "mu_alpha mu_beta tau_alpha tau_beta tau alpha beta"),

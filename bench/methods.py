@@ -10,6 +10,7 @@ from bench.setting import Setting
 
 RIVALS = ["nuts", "gibbs", "mh"]
 BUDGET = 3  # Seconds, after which a method starts no further seed.
+SLOWEST = 3  # A model that needs this much patience is left out, unless the budget is raised.
 
 
 def ess_per_second(case: Case, outcome: Outcome) -> float:
@@ -49,4 +50,5 @@ def compare(setting: Setting, case: Case) -> Record:
 
 def measure(setting: Setting) -> None:
     for case in setting.cases:
-        setting.record(("methods", case.name), compare, case)
+        if case.patience < SLOWEST * setting.budget:
+            setting.record(("methods", case.name), compare, case)

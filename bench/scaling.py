@@ -4,6 +4,7 @@ import json
 import statistics
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from bench import machine
@@ -43,17 +44,20 @@ def sweeps(setting: Setting, case: Case) -> Record:
 
 
 def threads(setting: Setting, case: Case) -> Record:
-    def wall(draws: int, seed: int, count: int) -> float:
-        with machine.on_cores(count):
-            outcome = setting.reckon.run(*setting.files(case), "--draws", draws, seed=seed, threads=count)
-        return outcome.wall_seconds
+    """Two separate one-thread runs, side by side, show how much the machine's second core is worth."""
+
+    def wall(seed: int, count: int = 1) -> float:
+        return setting.reckon.run(
+            *setting.files(case), "--draws", draws, seed=seed, threads=count
+        ).wall_seconds
 
     draws = 1000
-    while wall(draws, 1, 1) < 1.5:
+    while wall(1) < 1.1:
         draws *= 2
-    times = [(wall(draws, seed, 1), wall(draws, seed, 2)) for seed in setting.seeds]
-    one, two = map(statistics.median, zip(*times))
-    return {"draws": draws, "one": one, "two": two}
+    with machine.on_cores(2), ThreadPoolExecutor(2) as pool:
+        one, two = map(statistics.median, zip(*((wall(seed), wall(seed, 2)) for seed in setting.seeds)))
+        side_by_side = statistics.median(max(pool.map(wall, [seed, seed])) for seed in setting.seeds[:3])
+    return {"draws": draws, "one": one, "two": two, "side_by_side": side_by_side}
 
 
 def yardstick(_: Setting, source: Path) -> Record:

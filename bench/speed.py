@@ -18,7 +18,7 @@ from bench.setting import Setting
 CHAINS = 4
 DRAWS = 1000
 SHORT = 200  # Warm-up and draws of the one chain that stands in if a peer has no time for a whole one.
-SET_UP_PATIENCE = 180
+SET_UP_PATIENCE = 300
 
 
 def read_chain(case: Case, path: Path) -> tuple[list[str], Array]:

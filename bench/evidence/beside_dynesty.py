@@ -14,7 +14,7 @@ from bench.evidence import problems
 from bench.results import Record
 from bench.setting import Setting
 
-BUDGET = 60  # Seconds for dynesty on each problem.
+BUDGET = 45  # Seconds for dynesty on each problem.
 
 
 class InPython(NamedTuple):

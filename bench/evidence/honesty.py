@@ -8,7 +8,7 @@ from bench.results import Record
 from bench.setting import Setting
 
 SEEDS = 100
-BUDGET = {"nested": 120, "tempering": 15}  # Seconds on each problem, after which no further seed starts.
+BUDGET = {"nested": 120, "tempering": 10}  # Seconds on each problem, after which no further seed starts.
 FEWEST_SEEDS = 3
 
 

@@ -24,7 +24,7 @@ def kidiq(data: Data) -> None:
 
 
 def diamonds(data: Data) -> None:
-    centred = (data.X - data.X.mean(axis=0))[:, 1:]
+    centred = data.X[:, 1:] - data.X[:, 1:].mean(axis=0)
     b = pm.Normal("b", shape=data.K - 1)
     intercept = pm.StudentT("Intercept", nu=3, mu=8, sigma=10)
     pm.Normal("y", intercept + pt.dot(centred, b), pm.HalfStudentT("sigma", nu=3, sigma=10), observed=data.Y)

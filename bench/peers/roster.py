@@ -60,8 +60,8 @@ def jags(case: Case, data: Path) -> Launch | None:
 
 
 ROSTER = {
-    "stanli": Peer(stanli, warmup=1000, budget=15, launches=3),
-    "nutpie": Peer(nutpie, warmup=800, budget=10),
-    "stan": Peer(stan, warmup=1000, budget=6),
-    "jags": Peer(jags, warmup=1000, budget=15),
+    "stanli": Peer(stanli, warmup=1000, budget=14, launches=3),
+    "nutpie": Peer(nutpie, warmup=800, budget=8),
+    "stan": Peer(stan, warmup=1000, budget=4),
+    "jags": Peer(jags, warmup=1000, budget=12),
 }

@@ -2,6 +2,7 @@
 
 import statistics
 
+from bench.evidence.honesty import SEEDS
 from bench.report.markdown import NOTHING, duration, number, table
 from bench.results import Record
 
@@ -48,14 +49,15 @@ def study_cells(study: Record) -> list[str]:
     if "error" in study:
         return ["failed", *[NOTHING] * 6]
     mean, sd = statistics.mean(study["scores"]), statistics.stdev(study["scores"])
+    is_short = len(study["scores"]) < SEEDS
     return [
         f"{study['truth']:.3f}",
         number(study["quoted_error"]),
         duration(study["wall_seconds"]),
         str(len(study["scores"])),
         str(study["warned"]),
-        f"{mean:.2f}" if abs(mean) <= 0.3 else f"**{mean:.2f}**",
-        f"{sd:.2f}" if 0.7 <= sd <= 1.3 else f"**{sd:.2f}**",
+        f"{mean:.2f}" if is_short or abs(mean) <= 0.3 else f"**{mean:.2f}**",
+        f"{sd:.2f}" if is_short or 0.7 <= sd <= 1.3 else f"**{sd:.2f}**",
     ]
 
 

@@ -145,7 +145,8 @@ def threads(results: Record) -> str:
             duration(run["one"]),
             duration(run["two"]),
             f"{run['one'] / run['two']:.2f}",
+            f"{2 * run['one'] / run['side_by_side']:.2f}",
         ]
         for model, run in sound(results, "threads").items()
     ]
-    return table(["Model", "Draws per chain", "One thread", "Two threads", "Ratio"], rows)
+    return table(["Model", "Draws per chain", "One thread", "Two threads", "Ratio", "Two processes"], rows)

@@ -22,22 +22,27 @@ class Verdict(NamedTuple):
     met: bool
 
 
+def precise(value: float) -> str:
+    """With enough digits to show on which side of a target it lies."""
+    return f"{value:.3g}" if value < 100 else number(value)
+
+
 def at_least(what: str, ratios: Ratios, bound: float) -> Iterator[Verdict]:
     if known := [(value, model) for model, value in ratios.items() if value]:
         worst, model = min(known)
-        yield Verdict(what, f"at least {bound:g}", f"{number(worst)} ({model})", worst >= bound)
+        yield Verdict(what, f"at least {bound:g}", f"{precise(worst)} ({model})", worst >= bound)
 
 
 def at_most(what: str, ratios: Ratios, bound: float) -> Iterator[Verdict]:
     if known := [(value, model) for model, value in ratios.items() if value]:
         worst, model = max(known)
-        yield Verdict(what, f"at most {bound:g}", f"{number(worst)} ({model})", worst <= bound)
+        yield Verdict(what, f"at most {bound:g}", f"{precise(worst)} ({model})", worst <= bound)
 
 
 def on_average(what: str, ratios: Ratios, bound: float) -> Iterator[Verdict]:
     if known := [value for value in ratios.values() if value]:
         mean = statistics.geometric_mean(known)
-        measured = f"{number(mean)} ({len(known)} models)"
+        measured = f"{precise(mean)} ({len(known)} models)"
         yield Verdict(f"{what}, geometric mean", f"at least {bound:g}", measured, mean >= bound)
 
 
