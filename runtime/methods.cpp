@@ -14,12 +14,15 @@ Result run_automatic(const Task& task) {
   if (task.plan.closed && task.plan.closed->obstacle.empty()) {
     return run_exact(task);
   }
+  const Stopwatch stopwatch;
   const std::string creeping = task.plan.second_choice ? creeping_variable(task) : "";
-  if (creeping.empty()) {
-    return run_chains(task);
-  }
-  const Plan plan = task.plan.second_choice(creeping + " moved too slowly in a trial of Gibbs sampling");
-  return run_chains({task.model, plan, task.options, task.monitor, task.workers, task.checkpoints});
+  const Plan plan =
+      creeping.empty() ? task.plan
+                       : task.plan.second_choice(creeping + " moved too slowly in a trial of Gibbs sampling");
+  const double trial_seconds = stopwatch.seconds();
+  Result result = run_chains({task.model, plan, task.options, task.monitor, task.workers, task.checkpoints});
+  result.seconds.warmup += trial_seconds;
+  return result;
 }
 
 }  // namespace

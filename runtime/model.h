@@ -190,6 +190,7 @@ struct Model {
   std::size_t observation_count = 0;
   std::function<void(In values, Out log_likelihoods)> pointwise;
   std::function<std::string(std::size_t observation)> observation_name;
+  std::vector<std::string> shared_labels;  // The discrete arrays that `pointwise` does not sum out.
 
   // Why the density is not finite at these values, as a finished message with its place in the model. Of
   // several points it explains the one that comes closest to being finite.

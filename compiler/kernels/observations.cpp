@@ -10,13 +10,10 @@
 #include "compiler/ir/rewrite.h"
 #include "compiler/ir/schedule.h"
 #include "compiler/kernels/lazy_kernel.h"
+#include "compiler/kernels/pointwise.h"
 
 namespace reckon::kernels {
 namespace {
-
-bool is_observation(const ir::Term& term) {
-  return term.role == ir::Role::likelihood && term.subject != nullptr;
-}
 
 // The draws of an observation statement, and the cells of the data that they are.
 class Observed {
@@ -76,28 +73,6 @@ class Observed {
   std::vector<ir::Exprs> cells_;
 };
 
-Recipe pointwise_recipe(const Context& context) {
-  ir::Computation computation = context.computation();
-  std::map<std::size_t, const ir::Array*> by_term;
-  for (ir::Sum sum : context.terms()) {
-    if (!is_observation(context.term_of(sum))) {
-      continue;
-    }
-    const ir::Array*& array = by_term[sum.term];
-    if (array == nullptr) {
-      array = context.graph().array("pointwise", ir::Type::real, ir::shape_of(sum.indices));
-      computation.totals.push_back(array);
-    }
-    sum.array = array;
-    sum.subscripts = ir::subscripts_of(sum.indices);
-    computation.sums.push_back(std::move(sum));
-  }
-  Recipe recipe{.name = "pointwise", .phases = {{computation}}};
-  recipe.place(0, context.parameter_arrays());
-  recipe.place(1, computation.totals);
-  return recipe;
-}
-
 std::uint64_t mixed(std::uint64_t hash, std::uint64_t word) {
   hash = (hash ^ word) * 0x9E3779B97F4A7C15;
   return hash ^ (hash >> 32);
@@ -150,6 +125,7 @@ void add_observations(const SharedContext& context, Model& model) {
     }
   }
   model.observations = digest(*context);
+  model.shared_labels = shared_labels(*context);
   model.observation_name = [statements](std::size_t place) {
     auto statement = statements.begin();
     for (; place >= statement->count; ++statement) {

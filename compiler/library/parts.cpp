@@ -20,20 +20,12 @@ kernels::BlockDesign design_without_discretes(kernels::Context& context) {
     if (!parameter->discrete()) {
       continue;
     }
-    const auto refuse = [&](const std::string& reason) {
-      return Error(
-          parameter->span,
-          fmt::format("a library's gradient needs {} summed out, but {}", parameter->name, reason),
-          {"sum it out in the model, with log_sum_exp and factor; or fit the model with reckon run"});
-    };
-    for (const ir::Parameter* other : context.continuous_parameters()) {
-      if (context.depends((other->lower + other->upper)->arrays, *parameter)) {
-        throw refuse("it sets a bound of " + other->name);
-      }
-    }
     auto marginal = plan::marginalize(context, density, *parameter);
     if (const auto* refusal = std::get_if<plan::Refusal>(&marginal)) {
-      throw refuse(refusal->reason);
+      throw Error(
+          parameter->span,
+          fmt::format("a library's gradient needs {} summed out, but {}", parameter->name, refusal->reason),
+          {"sum it out in the model, with log_sum_exp and factor; or fit the model with reckon run"});
     }
     density = std::get<0>(std::move(marginal));
   }

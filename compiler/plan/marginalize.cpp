@@ -121,6 +121,13 @@ std::variant<std::vector<ir::Sum>, Refusal> marginalize(Context& context, const 
   if (!support.finite()) {
     return Refusal{"it has no largest or no smallest value"};
   }
+  // The transform of such a parameter would differ for each value of this one.
+  for (const ir::Parameter* other : context.continuous_parameters()) {
+    if (context.depends(other->lower->arrays, parameter) ||
+        context.depends(other->upper->arrays, parameter)) {
+      return Refusal{"it sets a bound of " + other->name};
+    }
+  }
   const Expr choice = graph.index(graph.constant(std::ceil(support.lowest), ir::Type::integer),
                                   graph.constant(std::floor(support.highest), ir::Type::integer));
   const std::vector<ir::Term>& terms = context.model().terms;

@@ -13,7 +13,6 @@ constexpr double most_pattern_work = 3e7;
 // With more products of elements than this to assemble, a sweep costs as much as many gradients.
 constexpr double most_work_for_gibbs = 1e5;
 constexpr double fewest_rows_per_unknown = 8;
-constexpr double fewest_unknowns_per_slice = 8;
 
 bool is_normal(const Conjugate& conjugate) {
   return conjugate.family == ClosedForm::Family::normal;
@@ -69,7 +68,7 @@ Scale kind_of_scale(Context& context, const ir::Parameter& parameter) {
 }
 
 // Whether slicing this parameter between the conjugate draws should beat NUTS on the whole.
-bool suits_slicing(Context& context, const Survey& survey, const ir::Parameter& parameter) {
+bool suits_slicing(Context& context, const ir::Parameter& parameter) {
   if (parameter.array->size() != 1) {
     return false;
   }
@@ -85,7 +84,7 @@ bool suits_slicing(Context& context, const Survey& survey, const ir::Parameter& 
     case Scale::of_hierarchy:
       return rows >= fewest_rows_per_unknown * unknowns;  // With less data, the posterior is a funnel.
     default:
-      return unknowns >= fewest_unknowns_per_slice * static_cast<double>(survey.refused.size());
+      return false;
   }
 }
 
@@ -109,7 +108,7 @@ Survey survey_conjugacy(Context& context) {
 
 std::string objection_to_gibbs(Context& context, const Survey& survey) {
   for (const auto& [parameter, refusal] : survey.refused) {
-    if (!suits_slicing(context, survey, *parameter)) {
+    if (!suits_slicing(context, *parameter)) {
       return fmt::format("{} is not conjugate: {}", parameter->name, refusal.reason);
     }
   }

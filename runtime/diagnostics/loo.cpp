@@ -148,6 +148,14 @@ void add_loo(const Model& model, Workers& workers, Result& result) {
   loo.elpd = {moments.count * moments.mean, std::sqrt(moments.count * moments.variance())};
   loo.max_pareto_k = std::ranges::max(loo.pareto_k);
   warn_of_high_k(model, loo.pareto_k, result.warnings);
+  for (const std::string& name : model.shared_labels) {
+    result.warnings.push_back(
+        {"loo_given_labels", fmt::format("each observation is left out with {0} as it was drawn, so the elpd "
+                                         "is too high if one observation "
+                                         "can rule out a value of {0}\nTo leave out a whole group, sum {0} "
+                                         "out in a distribution of your own.",
+                                         name)});
+  }
   result.loo = std::move(loo);
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "runtime/log_sums.h"
+#include "runtime/mcmc/enumeration.h"
 #include "runtime/streams.h"
 
 namespace reckon::direct {
@@ -23,7 +24,7 @@ const BlockStep* sole_block(const Plan& plan) {
     const auto* block = std::get_if<BlockStep>(&step);
     if (block != nullptr && found == nullptr && !block->block.reads_values) {
       found = block;
-    } else if (!std::holds_alternative<DrawStep>(step)) {
+    } else if (!std::holds_alternative<ElementStep>(step)) {
       return nullptr;
     }
   }
@@ -70,7 +71,7 @@ Target::Target(const Task& task)
   if (std::ranges::any_of(task.model.variables, is_discrete_parameter)) {
     block_ = &step->block;
     for (const Step& other : task.plan.steps) {
-      if (const auto* redraw = std::get_if<DrawStep>(&other)) {
+      if (const auto* redraw = std::get_if<ElementStep>(&other)) {
         redraws_.push_back(redraw);
       }
     }
@@ -119,11 +120,12 @@ std::vector<double> Target::position_of(In values) const {
 }
 
 void Target::record(In position, Random& random, Out draw) const {
-  std::vector<double> values = values_at(position);
-  for (const DrawStep* redraw : redraws_) {
-    redraw->draw(values, 1, random);
+  Walker walker{.values = values_at(position), .random = random};
+  for (const ElementStep* redraw : redraws_) {
+    Enumeration(*redraw).move(walker, {});
   }
-  task_.model.record(values, random, draw);
+  random = walker.random;
+  task_.model.record(walker.values, random, draw);
 }
 
 std::vector<bool> Target::random_elements(In position) const {

@@ -50,7 +50,7 @@ class Target {
   const Task& task_;
   const Block* block_;
   const Block* alternative_ = nullptr;
-  std::vector<const DrawStep*> redraws_;
+  std::vector<const ElementStep*> redraws_;
   std::vector<double> values_;  // Any that are valid.
   mutable std::atomic<std::uint64_t> density_calls_ = 0;
   mutable std::atomic<std::uint64_t> gradient_calls_ = 0;

@@ -4,7 +4,7 @@ import math
 import re
 
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 NORMAL_GAMMA = """\
 data y: real[N]
@@ -94,6 +94,31 @@ def test_each_step_sees_what_the_others_changed(reckon, method):
     assert_moments(result["variables"]["z"], 0.3, math.sqrt(0.21))
     assert_moments(result["variables"]["k"], 2.3, math.sqrt(2.51))
     assert_moments(result["variables"]["w"], 4.6, math.sqrt(4 * 2.51 + 2 + 2))
+
+
+@pytest.mark.parametrize("method", ["auto", "nuts", "gibbs", "mh", "nested"])
+def test_a_discrete_parameter_as_a_bound(reckon, method):
+    reckon.write("m.model", "param k ~ discrete_uniform(1, 3)\nparam x ~ uniform(0, k)\n")
+    result = reckon.json("run", "m.model", "--method", method, "--seed", 1)
+    assert_moments(result["variables"]["k"], 2, math.sqrt(2 / 3))
+    assert_moments(result["variables"]["x"], 1, math.sqrt(5 / 9))
+
+
+def test_cross_validation_sums_out_the_label_of_each_observation(reckon):
+    counts = [0, 0, 3, 1, 0, 2, 0, 0, 4, 0]
+    text = f"data y: int[N] = {counts}\nparam p ~ beta(2, 2)\nparam z[N] ~ bernoulli(p)\ny ~ poisson(2 * z)\n"
+
+    def evidence(batch):
+        def joint(p):
+            return stats.beta.pdf(p, 2, 2) * math.prod(p * stats.poisson.pmf(y, 2) + (1 - p) * (y == 0) for y in batch)
+
+        return integrate.quad(joint, 0, 1)[0]
+
+    elpd = sum(math.log(evidence(counts) / evidence(counts[:i] + counts[i + 1 :])) for i in range(len(counts)))
+    result = reckon.json("run", reckon.write("m.model", text), "--loo", "--seed", 1, "--draws", 10000)
+    assert result["loo"]["elpd"] == pytest.approx(elpd, abs=0.05)
+    reckon.write("m.model", text.replace("z[N]", "z[5]").replace("y ~", "y[i in 1:N] ~").replace("* z", "* z[div(i + 1, 2)]"))
+    assert "loo_given_labels" in [warning["code"] for warning in reckon.json("run", "m.model", "--loo")["warnings"]]
 
 
 def test_tiny_shapes_never_give_zero(reckon):

@@ -95,7 +95,7 @@ def test_sobol_points_beat_independent_draws(reckon):
         ("quadrature", "param x[40] ~ laplace(0, 1)", "this model has 40"),
         ("laplace", "param x ~ exponential(1)", "boundary"),
         ("laplace", "data y: real = 1\nparam x[2] ~ flat()\ny ~ normal(sum(x), 1)", "singular"),
-        ("importance", "param k ~ poisson(3)\nparam x ~ normal(k, 1)", "k"),
+        ("quadrature", "param k ~ poisson(3)\nparam x ~ normal(k, 1)", "k is discrete"),
         ("rejection", "param x ~ flat()\nfactor -0.51 * log1p(x^2)", "envelope"),
         ("nested", "data y: real = 1\nparam wide ~ flat()\ny ~ normal(wide, 1)", "wide"),
         ("jump", "param x ~ normal(0, 1)", "size is a parameter"),

@@ -99,20 +99,24 @@ TEST(Chains, ModesOfComparableMassAreReported) {
 }
 
 TEST(Chains, ThoseInANegligibleModeRestart) {
+  // A quarter of the chains have their best start of both kinds in the lesser mode.
   const Result result =
-      run_block(hand_model(6, 5, two_modes(1e-12)), {.method = "nuts", .chains = 12, .draws = 200});
+      run_block(hand_model(6, 5, two_modes(1e-12)), {.method = "nuts", .chains = 40, .draws = 50});
   EXPECT_LT(result.summaries[0].upper, 0);
   ASSERT_EQ(result.figures.size(), 1U);
   EXPECT_EQ(result.figures[0].name, "restarts");
 }
 
 TEST(Chains, AnnealingCrossesBetweenModes) {
-  // Every start lies in the basin of the lesser mode.
+  // Every start lies in the basin of the lesser mode. Each chain leaves it two times in five, and leads the
+  // rest.
   Model model = hand_model(1, 10, [](In x, Out /*gradient*/) {
     return std::max(log_normal(x[0], 0, 0.1), 60 + log_normal(x[0], 12, 0.1));
   });
   model.draw_prior = [](Random& /*random*/, Out values) { values[0] = 0; };
-  EXPECT_NEAR(run_block(model, {.method = "mh", .draws = 200, .anneal = true}).summaries[0].mean, 12, 0.1);
+  EXPECT_NEAR(
+      run_block(model, {.method = "mh", .chains = 16, .draws = 200, .anneal = true}).summaries[0].mean, 12,
+      0.1);
 }
 
 TEST(Chains, ADenseButHopelessPriorDrawLosesToTheBox) {

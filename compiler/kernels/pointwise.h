@@ -1,0 +1,19 @@
+// The log likelihood of each observation, for cross-validation.
+//
+// A label that belongs to one observation is summed out under its prior. Given the label instead, the weights
+// would never see the values that the observation rules out, and would flatter the model without any sign.
+#pragma once
+
+#include "compiler/kernels/context.h"
+
+namespace reckon::kernels {
+
+bool is_observation(const ir::Term& term);
+
+// From the values in buffer 0 to buffer 1.
+Recipe pointwise_recipe(const Context& context);
+
+// The discrete arrays that observations read, and that cannot be summed out in that way.
+std::vector<std::string> shared_labels(const Context& context);
+
+}  // namespace reckon::kernels
