@@ -35,6 +35,16 @@ std::size_t Context::depth_of(Expr expr) {
   return depths_[expr->id];
 }
 
+void Context::warn(Diagnostic warning) {
+  const auto is_same = [&](const Diagnostic& other) {
+    return other.span.begin == warning.span.begin && other.message == warning.message;
+  };
+  if (std::ranges::none_of(model.warnings, is_same)) {
+    warning.severity = Severity::warning;
+    model.warnings.push_back(std::move(warning));
+  }
+}
+
 void Context::charge(const Value& value, const Span& span) {
   depths_.resize(graph.node_count());
   if (std::max(++steps_, graph.node_count()) > max_operations) {

@@ -53,6 +53,8 @@ class Context {
   [[nodiscard]] Span blame(const Span& span) const { return in_library(span) ? site_ : span; }
   void enter(const Span& call) { site_ = blame(call); }
   [[nodiscard]] const Span& site() const { return site_; }
+  void warn(Diagnostic warning);  // Once for each place, however often it is lowered.
+
   // Throws if the model has outgrown the limits.
   void charge(const Value& value, const Span& span);
 

@@ -11,6 +11,7 @@
 #include "compiler/check/arrays.h"
 #include "compiler/check/block.h"
 #include "compiler/check/builtins.h"
+#include "compiler/check/label_uses.h"
 #include "compiler/check/limits.h"
 #include "compiler/check/matrices.h"
 #include "compiler/check/statement.h"
@@ -83,10 +84,16 @@ Value lower_binary(const Scope& scope, const Expression& binary) {
   if (symbol == "div" || symbol == "mod") {
     return lower_builtin(scope, binary);
   }
-  const Value left = lower(scope, binary.operands[0]);
+  warn_of_arithmetic_on_labels(scope, binary);
+  const auto lower_side = [&](std::size_t side) -> Value {
+    const Expression& operand = binary.operands[side];
+    return operand.kind == Expression::Kind::text ? number_of_label(scope, operand, binary.operands[1 - side])
+                                                  : lower(scope, operand);
+  };
+  const Value left = lower_side(0);
   const Value right = symbol == "and"  ? lower_under(scope, left, binary.operands[1])
                       : symbol == "or" ? lower_under(scope, negated(left), binary.operands[1])
-                                       : lower(scope, binary.operands[1]);
+                                       : lower_side(1);
   if (symbol == "@") {
     scope.context.enter(binary.span);
     return matrix_product(scope.context, left, right);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "compiler/check/expression.h"
+#include "compiler/check/label_uses.h"
 #include "compiler/check/labels.h"
 #include "compiler/check/limits.h"
 #include "compiler/check/missing.h"
@@ -43,7 +44,7 @@ class DataBuilder {
     }
     const Type type = statement_.type == "real" ? Type::real : Type::integer;
     if (is_drawn_) {
-      add_as_unknown(type, axes, its_labels ? *its_labels : std::vector<std::string>());
+      add_as_unknown(type, axes, its_labels);
       return;
     }
     const auto origin = std::make_shared<const Origin>(Origin{input_.shape, input_.origin});
@@ -51,7 +52,7 @@ class DataBuilder {
     const ir::Array* array = context_.graph.known_array(name_, type, input_.shape, std::move(input_.numbers));
     context_.named.emplace(array, origin);
     context_.origins.emplace(name_, origin);
-    Binding binding{.value = {axes, context_.graph.load(array, axes)}, .array = array};
+    Binding binding{.value = {axes, context_.graph.load(array, axes)}, .levels = its_labels, .array = array};
     if (absent != nullptr) {
       binding.incomplete = std::make_shared<Incomplete>(context_, binding.value, absent, origin);
       binding.read = [data = binding.incomplete](const Span& place) { return data->read(place); };
@@ -60,12 +61,14 @@ class DataBuilder {
   }
 
  private:
-  void add_as_unknown(Type type, const Exprs& axes, std::vector<std::string> its_labels) {
+  void add_as_unknown(Type type, const Exprs& axes, const Labels& its_labels) {
     const ir::Array* array = context_.array(name_, type, axes);
     context_.named.emplace(array, nullptr);
     context_.drawn_inputs.push_back({statement_.column.value_or(statement_.name).text, statement_.span, array,
-                                     std::move(input_.numbers), std::move(its_labels)});
-    scope_.define(name_, {.value = {axes, context_.graph.load(array, axes)}, .array = array});
+                                     std::move(input_.numbers),
+                                     its_labels ? *its_labels : std::vector<std::string>()});
+    scope_.define(name_,
+                  {.value = {axes, context_.graph.load(array, axes)}, .levels = its_labels, .array = array});
   }
 
   // The scalar that the data has under the very name of a size.
@@ -260,6 +263,7 @@ class DataBuilder {
       }
     }
     Labels distinct = std::make_shared<const std::vector<std::string>>(distinct_labels(std::move(texts)));
+    warn_of_twin_labels(context_, statement_.name, *distinct);
     if (count) {
       define_size(*count, static_cast<std::int64_t>(distinct->size()), distinct);
     }

@@ -7,9 +7,7 @@
 #include <unordered_set>
 
 namespace reckon::checker {
-namespace {
 
-// Wide enough to keep long numeric identifiers apart. NaN if it is no number.
 long double label_value(const std::string& text) {
   char* end = nullptr;
   const long double value = std::strtold(text.c_str(), &end);
@@ -21,8 +19,6 @@ bool all_numeric(const std::vector<std::string>& labels) {
   return std::ranges::none_of(labels,
                               [](const std::string& label) { return std::isnan(label_value(label)); });
 }
-
-}  // namespace
 
 std::vector<std::string> distinct_labels(std::vector<std::string> texts) {
   std::unordered_set<std::string> seen = {""};

@@ -80,6 +80,13 @@ void lower_observation(Block& block, const Scope& scope, const Statement& statem
 
   const LawPointer law = lower_law(inner, *statement.value);
   const Span span = target_span(statement);
+  if (binding.levels && law->name == "bernoulli") {
+    throw Error(
+        span,
+        fmt::format("bernoulli needs 0 or 1, but the labels of {} are numbered from 1", statement.name.text),
+        {fmt::format("observe a comparison instead, such as: let chosen = {} == \"{}\"", statement.name.text,
+                     binding.levels->empty() ? "yes" : binding.levels->back())});
+  }
   const Draws draws = open_draws(*law, named, context.copies(target.axes), {statement.name.text, span});
   if (context.reading != Reading::fit) {
     const Value observed = binding.incomplete ? part_of(binding.incomplete->with_gaps()) : target;

@@ -205,7 +205,8 @@ void Resolver::value(const Expression& expression) {
     case Kind::call:
       return call(expression);
     case Kind::text:
-      throw Error(expression.span, "text can only be the value of 'label' data");
+      throw Error(expression.span,
+                  "text can only be the value of 'label' data, or be compared with it by == or !=");
     case Kind::binder:
       throw Error(expression.span, "an index can be named only on the left of a statement, or after 'for'",
                   {fmt::format("for a slice, leave out '{} in'", expression.text)});
@@ -217,8 +218,12 @@ void Resolver::value(const Expression& expression) {
       return value(operands[0]);
     }
     default:
+      const bool compares =
+          expression.kind == Kind::binary && (expression.text == "==" || expression.text == "!=");
       for (const Expression& operand : operands) {
-        value(operand);
+        if (!compares || operand.kind != Kind::text) {
+          value(operand);
+        }
       }
   }
 }

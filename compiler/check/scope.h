@@ -12,6 +12,7 @@ struct Binding {
   // In place of `value`, where that depends on the place of reading: in a recurrence, or with missing cells.
   std::function<Value(const Span& place)> read;
   Labels labels;       // Of a count of labels.
+  Labels levels;       // Of labelled data.
   bool given = false;  // It is the name under which a distribution's argument was passed.
   const ir::Array* array = nullptr;
   std::shared_ptr<Incomplete> incomplete;  // Of data with missing cells.

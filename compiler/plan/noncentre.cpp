@@ -12,10 +12,9 @@ using ir::Op;
 
 // Where a prior's density holds (x - location) / scale, or its square.
 struct Standardized {
-  Expr node;
+  std::vector<std::pair<Expr, bool>> nodes;  // One in each branch, and whether it is the square.
   Expr location;
   Expr scale;
-  bool squared = false;
 };
 
 // For x - location, or x alone. A density that has location - x is left as it is.
@@ -36,7 +35,28 @@ std::optional<Standardized> standardized_in(Expr node, Expr x) {
     return std::nullopt;
   }
   const Expr spread = squared ? ir::sqrt(node[1]) : node[1];
-  return Standardized{node, location, node.is(Op::divide) ? spread : 1.0 / spread, squared};
+  return Standardized{{{node, squared}}, location, node.is(Op::divide) ? spread : 1.0 / spread};
+}
+
+// The only one in a density, or in each branch of it: a series often starts with another distribution.
+std::optional<Standardized> only_standardized_in(Expr density, Expr x) {
+  if (density.is(Op::select) && density[0].known()) {
+    std::optional<Standardized> then = only_standardized_in(density[1], x);
+    const std::optional<Standardized> otherwise = only_standardized_in(density[2], x);
+    if (!then || !otherwise) {
+      return std::nullopt;
+    }
+    then->nodes.insert(then->nodes.end(), otherwise->nodes.begin(), otherwise->nodes.end());
+    return Standardized{then->nodes, select(density[0], then->location, otherwise->location),
+                        select(density[0], then->scale, otherwise->scale)};
+  }
+  std::vector<Standardized> found;
+  for (const Expr node : ir::nodes_below({density})) {
+    if (const auto candidate = standardized_in(node, x); candidate && node->indices == x->indices) {
+      found.push_back(*candidate);
+    }
+  }
+  return found.size() == 1 ? std::optional(found[0]) : std::nullopt;
 }
 
 class Noncentring {
@@ -73,8 +93,11 @@ class Noncentring {
       return context_.term_of(sum).subject == parameter.array && !sum.is_veto();
     };
     std::erase_if(design_.sums, is_replaced);
-    design_.sums.push_back(prior->with(
-        prior->indices, ir::replace(prior->value, {{found->node, found->squared ? square(u) : u}})));
+    std::unordered_map<Expr, Expr> replacements;
+    for (const auto& [node, squared] : found->nodes) {
+      replacements.emplace(node, squared ? square(u) : u);
+    }
+    design_.sums.push_back(prior->with(prior->indices, ir::replace(prior->value, std::move(replacements))));
     ir::Sum& jacobian = design_.sums.emplace_back(
         prior->with(prior->indices, on_logs ? ir::log(found->scale) + moved : ir::log(found->scale)));
     jacobian.role = ir::Role::jacobian;
@@ -101,26 +124,19 @@ class Noncentring {
 
   [[nodiscard]] std::optional<Standardized> only_standardized(const ir::Sum& prior, Expr x,
                                                               Expr element) const {
-    std::vector<Standardized> found;
-    for (const Expr node : ir::nodes_below({prior.value})) {
-      if (const auto candidate = standardized_in(node, x)) {
-        found.push_back(*candidate);
-      }
-    }
-    if (found.size() != 1 || found[0].node->indices != element->indices ||
-        !context_.depends(found[0].scale->arrays, design_.parameters) ||
-        std::ranges::count(ir::nodes_below({found[0].location, found[0].scale}), element) > 0) {
+    const std::optional<Standardized> found = only_standardized_in(prior.value, x);
+    if (!found || !context_.depends(found->scale->arrays, design_.parameters) ||
+        std::ranges::count(ir::nodes_below({found->location, found->scale}), element) > 0) {
       return std::nullopt;
     }
     // Earlier elements may be read directly. Through another family, they would need its loop.
-    const ir::Arrays read = (found[0].location + found[0].scale)->arrays;
+    const ir::Arrays read = (found->location + found->scale)->arrays;
     const auto is_behind = [&](const ir::Array* array) {
       const auto parameter =
           std::ranges::find(context_.model().parameters, element->array, &ir::Parameter::array);
       return array != element->array && context_.depends({array}, *parameter);
     };
-    return std::ranges::any_of(read, is_behind) || is_shared_loop(prior) ? std::nullopt
-                                                                         : std::optional(found[0]);
+    return std::ranges::any_of(read, is_behind) || is_shared_loop(prior) ? std::nullopt : found;
   }
 
   // Parameters of one `for` block may read each other's earlier elements, which ties their loops together.

@@ -42,13 +42,6 @@ void join_blocks(Context& context, std::vector<Conjugate>& conjugates, Conjugate
   conjugates.push_back(std::move(added));
 }
 
-bool multiplies(const Context& context, const Conjugate& first, const Conjugate& second) {
-  return std::ranges::any_of(first.weights(), [&](const ir::Sum& weight) {
-    const bool counts = is_normal(first) || weight.role == ir::Role::likelihood;
-    return counts && context.depends(weight.inputs(), second.parameters);
-  });
-}
-
 enum class Scale { none, of_noise, of_hierarchy };
 
 // Whether all that keeps a positive scalar from being conjugate is its own prior, as with a normal's sd.
@@ -115,13 +108,6 @@ std::string objection_to_gibbs(Context& context, const Survey& survey) {
   for (const Conjugate& block : survey.conjugates) {
     if (pattern_work(block) > most_work_for_gibbs) {
       return fmt::format("the precision matrix of {} would be slow to form", block.parameters[0]->name);
-    }
-    for (const Conjugate& other : survey.conjugates) {
-      // A product of two unknowns leaves a ridge, along which updates in turn only creep.
-      if (&block != &other && block.family == other.family && multiplies(context, block, other)) {
-        return fmt::format("{} and {} multiply each other", block.parameters[0]->name,
-                           other.parameters[0]->name);
-      }
     }
   }
   return "";

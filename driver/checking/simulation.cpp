@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 #include "driver/fit/point.h"
+#include "driver/terminal/terminal.h"
 #include "driver/view/json_text.h"
 #include "runtime/streams.h"
 
@@ -62,6 +64,15 @@ std::string simulate_json(const Problem& problem, const std::vector<Assignment>&
 
   NamedInputs inputs = given->found_inputs();
   for (const Simulator::Drawn& drawn : outcome.data) {
+    const std::size_t labels_drawn = std::set(drawn.input.texts.begin(), drawn.input.texts.end()).size();
+    if (const auto old = inputs.find(drawn.key);
+        old != inputs.end() &&
+        labels_drawn < std::set(old->second.texts.begin(), old->second.texts.end()).size()) {
+      print_message(
+          fmt::format("warning: some label of {} was never drawn, so a fit to these data will have fewer "
+                      "groups, and number them otherwise\n",
+                      drawn.key));
+    }
     inputs[drawn.key] = drawn.input;
   }
   JsonMembers truth;

@@ -34,7 +34,18 @@ std::string action_table_text(std::span<const Action> shown) {
     table[0].cells.push_back(fmt::format("{} {}", action.name, action.operands));
     table[1].cells.emplace_back(action.summary);
   }
-  return render_table(table, Terminal::of(stdout));
+  // Side by side, a narrow terminal would cut the commands short.
+  constexpr std::size_t narrowest_for_table = 70;
+  const Terminal terminal = Terminal::of(stdout);
+  if (terminal.width >= narrowest_for_table) {
+    return render_table(table, terminal);
+  }
+  std::string text;
+  for (std::size_t row = 0; row < shown.size(); ++row) {
+    text += fmt::format("{}\n  {}\n", table[0].cells[row],
+                        fmt::join(wrap(table[1].cells[row], terminal.width - 2), "\n  "));
+  }
+  return text;
 }
 
 std::string paragraph(std::string_view text) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <numbers>
 
 #include "runtime/io/files.h"
 #include "runtime/log_sums.h"
@@ -42,25 +43,22 @@ std::vector<double> expected_log_volumes(const NestedTrace& trace) {
 }
 
 // Readers work out volumes from the number of points alive at each death. When the trace holds only some of
-// the draws of zero likelihood, they are written in stages, each born where the last died, that leave the
+// the draws of zero likelihood, they are repeated in stages, each born where the last died, that leave the
 // same volume.
 std::string forbidden_rows(const NestedTrace& trace, std::size_t held) {
   const auto births = std::ranges::count(trace.birth_log_likelihood, log_zero);
   const double survivors = static_cast<double>(births) - static_cast<double>(held) + 0.5;
-  std::size_t stages = 0;
-  std::size_t size = 0;
-  do {
-    ++stages;
-    size = std::llround(survivors * std::expm1(-trace.log_volume[held - 1] / static_cast<double>(stages)));
-  } while (stages * size > held + 1 && stages < held);
-  size = std::min(size, held / stages);
-
+  const double shrinkage = -trace.log_volume[held - 1];
+  const bool holds_all = survivors * std::expm1(shrinkage) < static_cast<double>(held + 2);
+  const auto stages = static_cast<std::size_t>(holds_all ? 1 : std::ceil(shrinkage / std::numbers::ln2));
+  const auto size =
+      static_cast<std::size_t>(std::llround(survivors * std::expm1(shrinkage / static_cast<double>(stages))));
   std::string rows;
   double birth = log_zero;
   for (std::size_t stage = 0; stage < stages; ++stage) {
     const double level = zero_likelihood * (2 - static_cast<double>(stage + 1) / static_cast<double>(stages));
     for (std::size_t i = stage * size; i < (stage + 1) * size; ++i) {
-      rows += fmt::format("{} {} {}\n", fmt::join(trace.points.row(i), " "), level, birth);
+      rows += fmt::format("{} {} {}\n", fmt::join(trace.points.row(i % held), " "), level, birth);
     }
     birth = level;
   }

@@ -132,6 +132,16 @@ def test_auto_gets_a_funnel_right_as_written(reckon):
     assert_moments(reckon.json("run", reckon.write("m.model", text), "--seed", 1)["variables"]["log_sd"], 0, 1.5)
 
 
+def test_a_series_that_starts_otherwise_is_non_centred_too(reckon):
+    text = (
+        "param log_sd ~ normal(0, 1.5)\n"
+        "param x[t in 1:20] ~ if t == 1 then normal(1, 2 * exp(log_sd)) else normal(0.5 * x[t - 1], exp(log_sd))\n"
+    )
+    result = reckon.json("run", reckon.write("m.model", text), "--seed", 1, "--draws", 1000)
+    assert_moments(result["variables"]["log_sd"], 0, 1.5)
+    assert result["warnings"] == []
+
+
 def test_auto_leaves_gibbs_sampling_when_it_creeps(reckon):
     """The groups do not differ, so their sd is near zero, and pins them as they pin it."""
     text = (

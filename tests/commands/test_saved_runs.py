@@ -1,5 +1,6 @@
 """--out, summary, resume and compare."""
 
+import bisect
 import json
 import math
 import resource
@@ -165,3 +166,19 @@ def test_compare_gives_differences_of_elpd(reckon):
     spread = math.sqrt(sum((d - sum(differences) / 8) ** 2 for d in differences) / 7 * 8)
     assert narrow["elpd"]["value"] == pytest.approx(sum(pointwise(1)), abs=0.05)
     assert wide["elpd_difference"] == pytest.approx({"value": sum(differences), "error": spread}, abs=0.05)
+
+
+@pytest.mark.parametrize("share", [0.5, 0.01])
+@pytest.mark.parametrize("height", ["0", "x"])
+def test_births_and_deaths_give_the_evidence_despite_a_forbidden_region(reckon, share, height):
+    """As anesthetic reads the file: each death shrinks the volume by n / (n + 1), with n points alive."""
+    reckon.write("m.model", f"param x ~ uniform(0, 1)\nfactor if x < {share} then {height} else -inf\n")
+    ours = reckon.json("run", "m.model", "--method", "nested", "--seed", 1, "--out", "fit")["log_evidence"]
+    rows = [[float(cell) for cell in line.split()] for line in reckon.read("fit/nested_dead-birth.txt").splitlines()]
+    births = sorted(row[-1] for row in rows)
+    volume, evidence = 1, 0
+    for dead, level in enumerate(sorted(row[-2] for row in rows)):
+        alive = bisect.bisect_left(births, level) - dead
+        evidence += volume / (alive + 1) * math.exp(level)
+        volume *= alive / (alive + 1)
+    assert math.log(evidence) == pytest.approx(ours["value"], abs=0.02)

@@ -133,3 +133,9 @@ def test_a_shared_covariance_is_factored_once(reckon):
 def test_cross_validation_names_the_cell_of_an_outlier(reckon):
     model = "data y: real[6] = [0, NA, 0.1, -0.1, 0, 50]\nparam s ~ lognormal(0, 3)\ny[2:6] ~ normal(0, s)"
     assert "y[6]" in reckon("run", reckon.write("m.model", model), "--seed", 1, "--loo").stderr
+
+
+def test_a_label_can_be_named(reckon):
+    text = 'data g: label[N] = [7, 0, 7]\noutput count = sum(g == "7")\noutput second = "0" != g[2]\n'
+    found = reckon.json("run", reckon.write("m.model", text))["variables"]
+    assert (found["count"]["mean"], found["second"]["mean"]) == (2, 0)
