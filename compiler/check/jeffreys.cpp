@@ -104,13 +104,12 @@ class Readers {
           !reads(*statement.value)) {
         continue;
       }
-      if (statement.kind != let && statement.kind != output) {
-        found.push_back(&statement);
-      } else if (statement.name.text != name_ && !derived_.contains(statement.name.text) &&
-                 !mentions(*statement.value, statement.name.text)) {
+      // A recurrence, or a name that hides another, is too tangled to follow.
+      if ((statement.kind == let || statement.kind == output) && statement.name.text != name_ &&
+          !derived_.contains(statement.name.text) && !mentions(*statement.value, statement.name.text)) {
         derived_.emplace(statement.name.text, &*statement.value);
       } else {
-        found.push_back(&statement);  // A recurrence, or a name that hides another: too tangled to follow.
+        found.push_back(&statement);
       }
     }
   }

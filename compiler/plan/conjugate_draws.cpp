@@ -156,7 +156,7 @@ kernels::Recipe draws_recipe(const Context& context, const std::vector<Conjugate
     conditional.draw();
     recipe.phases.insert(recipe.phases.end(), {{conditional.statistics}, {conditional.second_phase}});
   }
-  return std::move(recipe);
+  return recipe;
 }
 
 kernels::Recipe arguments_recipe(const Context& context, const Conjugate& conjugate) {
@@ -173,7 +173,7 @@ kernels::Recipe arguments_recipe(const Context& context, const Conjugate& conjug
     recipe.place(buffer++, {array});
   }
   recipe.phases = {{conditional.statistics}, {conditional.second_phase}};
-  return std::move(recipe);
+  return recipe;
 }
 
 }  // namespace

@@ -71,7 +71,7 @@ kernels::Recipe statistics_recipe(const Context& context, const ElementDesign& d
   computation.totals = design.statistic_arrays();
   recipe.place(statistics_buffer, computation.totals);
   recipe.phases = {{computation}};
-  return std::move(recipe);
+  return recipe;
 }
 
 // Each summand counts once for every distinct element that it reads.
@@ -114,7 +114,7 @@ kernels::Recipe conditionals_recipe(const Context& context, const ElementDesign&
   recipe.place(statistics_buffer, design.statistic_arrays());
   recipe.place(statistics_buffer + 1, {result});
   recipe.phases = {{sums}, {joined}};
-  return std::move(recipe);
+  return recipe;
 }
 
 }  // namespace

@@ -107,7 +107,7 @@ kernels::Recipe assembly_recipe(const Context& context, const Assembly& assembly
     }
   }
   recipe.phases = {{computation}};
-  return std::move(recipe);
+  return recipe;
 }
 
 }  // namespace

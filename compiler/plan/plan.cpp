@@ -137,7 +137,7 @@ class Planner {
       return;
     }
     const bool is_alone = parameters.size() + summed_out_.size() == context_.parameters().size();
-    const kernels::BlockDesign design = kernels::design_block(context_, parameters, density_, is_alone);
+    kernels::BlockDesign design = kernels::design_block(context_, parameters, density_, is_alone);
     BlockStep step{sampler, model_.continuous};
     if (!is_alone || !summed_out_.empty()) {
       step.block = kernels::make_block(shared_, parameters, !is_alone, [design] { return design; });

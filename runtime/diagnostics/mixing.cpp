@@ -20,8 +20,8 @@ Mixing::Mixing(Out draws, std::size_t chains)
     const Out part = draws.subspan(chain * length_, length_);
     const double mean = mean_of(part);
 #pragma omp simd
-    for (double& draw : part) {
-      draw -= mean;
+    for (std::size_t i = 0; i < part.size(); ++i) {
+      part[i] -= mean;
     }
     means.add(mean);
   }

@@ -28,8 +28,8 @@ inline double mean_of(In values) {
   const double origin = std::isfinite(values[0]) ? values[0] : 0;
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
-  for (const double value : values) {
-    sum += value - origin;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    sum += values[i] - origin;
   }
   return origin + sum / static_cast<double>(values.size());
 }

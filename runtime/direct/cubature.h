@@ -21,7 +21,7 @@ struct Cell {
   std::array<double, largest_cubature> centre{};
   std::array<double, largest_cubature> half_width{};
   std::vector<double> heights;  // At the rule's nodes.
-  RuleEstimate mass;  // On the scale of Cubature::height.
+  RuleEstimate mass;            // On the scale of Cubature::height.
 };
 
 class Cubature {
@@ -33,8 +33,9 @@ class Cubature {
   [[nodiscard]] RuleEstimate total() const;
   [[nodiscard]] Estimate log_evidence() const;
 
-  // Each replaces a point of [-1, 1]^dimension, which stands for one of the cell, by its position. The first gives
-  // how much that stretches the cell in its component's frame; the second, the integrand times the cell's volume.
+  // Each replaces a point of [-1, 1]^dimension, which stands for one of the cell, by its position. The first
+  // gives how much that stretches the cell in its component's frame; the second, the integrand times the
+  // cell's volume.
   double place(const Cell& cell, Out point) const;
   double height(const Cell& cell, Out point) const;
 

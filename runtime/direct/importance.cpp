@@ -80,7 +80,8 @@ Weighing draw_enough(const Task& task, const Proposal& proposal, Result& result)
     }
     // At the rate so far, the number of draws that would reach it.
     const double needed = total * options.ess / std::max(weighing.ess, 1.0);
-    const bool hopeless = needed * static_cast<double>(task.model.draw_size + 8) > most_cells && needed > 20 * options.ess;
+    const bool hopeless =
+        needed * static_cast<double>(task.model.draw_size + 8) > most_cells && needed > 20 * options.ess;
     if (options.draws || (hopeless && total > 50'000)) {
       if (!any) {
         refuse_weightless(task, log_weights.size());

@@ -139,6 +139,19 @@ double log_beta(double a, double b) {
 }
 
 double log_choose(double n, double k) {
+  // Unknown counts bring whole numbers here at every step. Extended precision keeps the digits of the
+  // difference.
+  static const auto log_factorials = [] {
+    std::array<long double, 1024> table{};
+    for (std::size_t count = 2; count < table.size(); ++count) {
+      table[count] = table[count - 1] + std::log(static_cast<long double>(count));
+    }
+    return table;
+  }();
+  if (k >= 0 && k <= n && n < log_factorials.size() && n == std::floor(n) && k == std::floor(k)) {
+    const auto of = [](double count) { return log_factorials[static_cast<std::size_t>(count)]; };
+    return static_cast<double>(of(n) - of(k) - of(n - k));
+  }
   if (!(n > -1)) {
     return not_a_number;
   }

@@ -51,9 +51,13 @@ def test_a_normal_of_unknown_mean_and_precision(reckon):
     shape, rate = 3 + 4 / 2, 2 + 5 / 2 + 2 * 4 * 1.5**2 / (2 * 6)
     mu = stats.t(2 * shape, 2, math.sqrt(rate / shape / 6))
     assert result["variables"]["tau"]["mean"] == pytest.approx(shape / rate)
-    assert (result["variables"]["mu"]["sd"], result["variables"]["mu"]["upper"]) == pytest.approx((mu.std(), mu.ppf(0.975)))
+    assert (result["variables"]["mu"]["sd"], result["variables"]["mu"]["upper"]) == pytest.approx(
+        (mu.std(), mu.ppf(0.975))
+    )
     scatter = [[2 / 3 * ((i == j) + 1 / 2) for i in range(4)] for j in range(4)]
-    assert result["log_evidence"]["value"] == pytest.approx(stats.multivariate_t([1] * 4, scatter, 6).logpdf([1, 2, 3, 4]))
+    assert result["log_evidence"]["value"] == pytest.approx(
+        stats.multivariate_t([1] * 4, scatter, 6).logpdf([1, 2, 3, 4])
+    )
 
 
 @pytest.mark.parametrize(("prior", "kind", "law", "first", "second"), PAIRS)
@@ -69,11 +73,15 @@ def test_two_batches_in_turn_equal_both_at_once(reckon, prior, kind, law, first,
     for name, summary in whole["variables"].items():
         for key in ("mean", "sd", "lower"):
             assert late["variables"][name][key] == pytest.approx(summary[key], rel=1e-9)
-    assert early["log_evidence"]["value"] + late["log_evidence"]["value"] == pytest.approx(whole["log_evidence"]["value"])
+    assert early["log_evidence"]["value"] + late["log_evidence"]["value"] == pytest.approx(
+        whole["log_evidence"]["value"]
+    )
 
 
 def test_exact_names_its_obstacle(reckon):
-    assert "sigma (line 4) is not conjugate" in reckon.error("run", "groups.model", "groups.csv", "--method", "exact")
+    assert "sigma (line 4) is not conjugate" in reckon.error(
+        "run", "groups.model", "groups.csv", "--method", "exact"
+    )
 
 
 def test_check_prints_the_plan_with_its_reasons(reckon):
@@ -110,15 +118,24 @@ def test_cross_validation_sums_out_the_label_of_each_observation(reckon):
 
     def evidence(batch):
         def joint(p):
-            return stats.beta.pdf(p, 2, 2) * math.prod(p * stats.poisson.pmf(y, 2) + (1 - p) * (y == 0) for y in batch)
+            return stats.beta.pdf(p, 2, 2) * math.prod(
+                p * stats.poisson.pmf(y, 2) + (1 - p) * (y == 0) for y in batch
+            )
 
         return integrate.quad(joint, 0, 1)[0]
 
-    elpd = sum(math.log(evidence(counts) / evidence(counts[:i] + counts[i + 1 :])) for i in range(len(counts)))
+    elpd = sum(
+        math.log(evidence(counts) / evidence(counts[:i] + counts[i + 1 :])) for i in range(len(counts))
+    )
     result = reckon.json("run", reckon.write("m.model", text), "--loo", "--seed", 1, "--draws", 10000)
     assert result["loo"]["elpd"] == pytest.approx(elpd, abs=0.05)
-    reckon.write("m.model", text.replace("z[N]", "z[5]").replace("y ~", "y[i in 1:N] ~").replace("* z", "* z[div(i + 1, 2)]"))
-    assert "loo_given_labels" in [warning["code"] for warning in reckon.json("run", "m.model", "--loo")["warnings"]]
+    reckon.write(
+        "m.model",
+        text.replace("z[N]", "z[5]").replace("y ~", "y[i in 1:N] ~").replace("* z", "* z[div(i + 1, 2)]"),
+    )
+    assert "loo_given_labels" in [
+        warning["code"] for warning in reckon.json("run", "m.model", "--loo")["warnings"]
+    ]
 
 
 def test_tiny_shapes_never_give_zero(reckon):
@@ -129,7 +146,9 @@ def test_tiny_shapes_never_give_zero(reckon):
 
 def test_auto_gets_a_funnel_right_as_written(reckon):
     text = "param log_sd ~ normal(0, 1.5)\nparam x[9] ~ normal(0, exp(log_sd))\n"
-    assert_moments(reckon.json("run", reckon.write("m.model", text), "--seed", 1)["variables"]["log_sd"], 0, 1.5)
+    assert_moments(
+        reckon.json("run", reckon.write("m.model", text), "--seed", 1)["variables"]["log_sd"], 0, 1.5
+    )
 
 
 def test_a_series_that_starts_otherwise_is_non_centred_too(reckon):

@@ -35,7 +35,9 @@ def test_every_function_on_a_coin(reckon):
     expected = stats.binom.logpmf(7, 10, 0.25)
     assert (coin.reckon_log_prior(values), coin.reckon_log_likelihood(values)) == pytest.approx((0, expected))
     assert coin.reckon_log_density(position) == pytest.approx(expected + math.log(0.25 * 0.75))
-    assert coin.reckon_log_density_gradient(position, gradient) == pytest.approx(expected + math.log(0.25 * 0.75))
+    assert coin.reckon_log_density_gradient(position, gradient) == pytest.approx(
+        expected + math.log(0.25 * 0.75)
+    )
     assert gradient[0] == pytest.approx(8 - 12 * 0.25)
     coin.reckon_constrain(doubles(0), values)
     assert values[0] == 0.5
@@ -60,13 +62,18 @@ def test_data_and_matrix_routines_travel_with_it_and_threads_share_it(reckon):
 
 
 def test_discrete_parameters_are_summed_out_or_refused(reckon):
-    reckon.write("m.model", "data y: real = 1\nparam m ~ normal(0, 1)\nparam z ~ bernoulli(0.3)\ny ~ normal(m * z, 1)\n")
+    reckon.write(
+        "m.model",
+        "data y: real = 1\nparam m ~ normal(0, 1)\nparam z ~ bernoulli(0.3)\ny ~ normal(m * z, 1)\n",
+    )
     marginal = 0.3 * stats.norm.pdf(1, 2) + 0.7 * stats.norm.pdf(1)
     assert load(reckon, "m.model").reckon_log_density(doubles(2)) == pytest.approx(
         stats.norm.logpdf(2) + math.log(marginal)
     )
     reckon.write("n.model", "param k ~ poisson(3)\nparam x ~ normal(k, 1)\n")
-    assert "n.model:1:1: error: a library's gradient needs k summed out" in reckon.error("compile", "n.model", "-o", "n.so")
+    assert "n.model:1:1: error: a library's gradient needs k summed out" in reckon.error(
+        "compile", "n.model", "-o", "n.so"
+    )
 
 
 def test_the_manuals_programs_run_without_llvm(reckon):

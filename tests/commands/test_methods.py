@@ -19,19 +19,33 @@ VARIANTS = [
 # Each has the joint density of a and b, written again for SciPy, and a box that holds its mass.
 MODELS = {
     "dose response": (
-        "data x: real[N] = [-1, 0, 1]\ndata y: int[N] = [1, 2, 5]\n"
-        "param a ~ normal(0, 2)\nparam b ~ gamma(2, 1)\ny ~ binomial(5, logit = a + b * x)\n",
-        lambda a, b: stats.norm.pdf(a, 0, 2)
-        * stats.gamma.pdf(b, 2)
-        * np.prod([stats.binom.pmf(y, 5, special.expit(a + b * x)) for x, y in ((-1, 1), (0, 2), (1, 5))], axis=0),
+        (
+            "data x: real[N] = [-1, 0, 1]\ndata y: int[N] = [1, 2, 5]\n"
+            "param a ~ normal(0, 2)\nparam b ~ gamma(2, 1)\ny ~ binomial(5, logit = a + b * x)\n"
+        ),
+        lambda a, b: (
+            stats.norm.pdf(a, 0, 2)
+            * stats.gamma.pdf(b, 2)
+            * np.prod(
+                [stats.binom.pmf(y, 5, special.expit(a + b * x)) for x, y in ((-1, 1), (0, 2), (1, 5))],
+                axis=0,
+            )
+        ),
         ((-7, 9), (0, 14)),
     ),
     "latent outliers": (
-        "data y: real[N] = [0.2, 0.9, 4]\nparam a ~ normal(0, 2)\nparam b ~ beta(2, 5)\n"
-        "param z[N] ~ bernoulli(b)\ny ~ normal(a, 1 + 2 * z)\n",
-        lambda a, b: stats.norm.pdf(a, 0, 2)
-        * stats.beta.pdf(b, 2, 5)
-        * np.prod([b * stats.norm.pdf(y, a, 3) + (1 - b) * stats.norm.pdf(y, a, 1) for y in (0.2, 0.9, 4)], axis=0),
+        (
+            "data y: real[N] = [0.2, 0.9, 4]\nparam a ~ normal(0, 2)\nparam b ~ beta(2, 5)\n"
+            "param z[N] ~ bernoulli(b)\ny ~ normal(a, 1 + 2 * z)\n"
+        ),
+        lambda a, b: (
+            stats.norm.pdf(a, 0, 2)
+            * stats.beta.pdf(b, 2, 5)
+            * np.prod(
+                [b * stats.norm.pdf(y, a, 3) + (1 - b) * stats.norm.pdf(y, a, 1) for y in (0.2, 0.9, 4)],
+                axis=0,
+            )
+        ),
         ((-9, 10), (0, 1)),
     ),
 }
@@ -75,7 +89,9 @@ def test_the_probability_of_each_size(reckon, method):
     text = "data y: real = 3\nparam K ~ discrete_uniform(0, 3)\nparam x[K] ~ normal(0, 1)\ny ~ normal(sum(x), 1)\n"
     weights = np.array([stats.norm.pdf(3, 0, math.sqrt(1 + k)) for k in range(4)])
     found = reckon.json("run", reckon.write("m.model", text), "--seed", 1, "--method", method)["variables"]
-    assert found["K"]["mean"] == pytest.approx(weights @ range(4) / weights.sum(), abs=4.5 * found["K"]["mcse"])
+    assert found["K"]["mean"] == pytest.approx(
+        weights @ range(4) / weights.sum(), abs=4.5 * found["K"]["mcse"]
+    )
     assert found["x[3]"]["mean"] == pytest.approx(3 / 4, abs=4.5 * found["x[3]"]["mcse"])
 
 

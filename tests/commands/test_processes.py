@@ -12,7 +12,19 @@ LAUNCH = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "s
 @pytest.mark.skipif(shutil.which("mpirun") is None, reason="MPI is optional")
 @pytest.mark.parametrize("method", ["nuts", "tempering", "nested"])
 def test_ranks_give_the_draws_of_one_process(reckon, method):
-    words = ["run", "groups.model", "groups.csv", "--method", method, "--seed", "1", "--draws", "100", "--live", "100"]
+    words = [
+        "run",
+        "groups.model",
+        "groups.csv",
+        "--method",
+        method,
+        "--seed",
+        "1",
+        "--draws",
+        "100",
+        "--live",
+        "100",
+    ]
     words = words[:-2] if method != "nested" else words
     alone = reckon.json(*words, "--out", "alone")
     done = subprocess.run(

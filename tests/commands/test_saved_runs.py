@@ -48,7 +48,10 @@ def test_a_run_is_replaced_only_by_force(reckon):
     reckon.error("run", "mean.model", "--out", "run", "--force")
     assert reckon.read("run/run.json") == before
     reckon(*GROUPS, "--out", "run", "--force")
-    assert sorted(path.name for path in reckon.folder.glob("run/chain*.csv")) == ["chain_1.csv", "chain_2.csv"]
+    assert sorted(path.name for path in reckon.folder.glob("run/chain*.csv")) == [
+        "chain_1.csv",
+        "chain_2.csv",
+    ]
     assert reckon.read("run/notes.txt") == "mine"
 
 
@@ -174,7 +177,10 @@ def test_births_and_deaths_give_the_evidence_despite_a_forbidden_region(reckon, 
     """As anesthetic reads the file: each death shrinks the volume by n / (n + 1), with n points alive."""
     reckon.write("m.model", f"param x ~ uniform(0, 1)\nfactor if x < {share} then {height} else -inf\n")
     ours = reckon.json("run", "m.model", "--method", "nested", "--seed", 1, "--out", "fit")["log_evidence"]
-    rows = [[float(cell) for cell in line.split()] for line in reckon.read("fit/nested_dead-birth.txt").splitlines()]
+    rows = [
+        [float(cell) for cell in line.split()]
+        for line in reckon.read("fit/nested_dead-birth.txt").splitlines()
+    ]
     births = sorted(row[-1] for row in rows)
     volume, evidence = 1, 0
     for dead, level in enumerate(sorted(row[-2] for row in rows)):

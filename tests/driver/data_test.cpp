@@ -62,8 +62,7 @@ TEST_F(Data, TablesAsPeopleSaveThemGiveTheCleanResult) {
       "g,y\rsüd,-1.5\rost,3e9\r",
       as_utf16(u"\uFEFFg\ty\r\nsüd\t-1.5\r\nost\t3000000000\r\n"),
       as_utf16(u"g,y\nsüd,-1.5\nost,3000000000\n"),
-      "g,y\ns\xFC"
-      "d,-1.5\nost,3000000000\n",
+      "g,y\ns\374d,-1.5\nost,3000000000\n",
       "g,y\nsu\u0308d,\u22121.5\nost,+3000000000.0\n",
       "g;y\nsüd;-1,5\nost;3.000.000.000\n",
       "g;y\nsüd;-1,5\nost;3\u00A0000\u00A0000\u00A0000\n",

@@ -21,7 +21,8 @@ Landmark landmark_at(const Population& population, std::uint32_t row) {
 }
 
 Ellipsoid around_peak(const Population& population, const Ellipsoid& model, In peak) {
-  const double log_volume = population.log_volume + std::log(peak_shares / static_cast<double>(population.live.size()));
+  const double log_volume =
+      population.log_volume + std::log(peak_shares / static_cast<double>(population.live.size()));
   const double factor = std::exp((log_volume - model.log_volume()) / static_cast<double>(peak.size()));
   return {model.frame.moved(peak, factor), model.radius};
 }
@@ -37,7 +38,8 @@ void Lookout::add_scouts(const Harvest& draws) {
 
 // Scouts above the level but outside the ellipsoids, then the recently dead that lie farther out than the
 // shrinkage since their deaths can explain.
-std::vector<Landmark> Lookout::take_strays(const Population& population, const std::vector<Ellipsoid>& ellipsoids) {
+std::vector<Landmark> Lookout::take_strays(const Population& population,
+                                           const std::vector<Ellipsoid>& ellipsoids) {
   std::vector<Landmark> strays;
   std::erase_if(scouts_, [&](const Landmark& scout) {
     if (scout.log_likelihood <= population.level) {
@@ -50,7 +52,8 @@ std::vector<Landmark> Lookout::take_strays(const Population& population, const s
   double age = 0;  // In log volume.
   for (auto death = population.deaths.rbegin(); death != population.deaths.rend() && age < 1; ++death) {
     age += 1.0 / death->live_count;
-    if (strays.size() < most_climbs && least_reach(ellipsoids, population.cube.row(death->row)) > 2 * std::exp(2 * age)) {
+    if (strays.size() < most_climbs &&
+        least_reach(ellipsoids, population.cube.row(death->row)) > 2 * std::exp(2 * age)) {
       strays.push_back(landmark_at(population, death->row));
     }
   }

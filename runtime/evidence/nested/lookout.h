@@ -1,8 +1,8 @@
 // Watches for what ellipsoids around the live points leave out.
 //
-// A narrow mode can lose its last live point by chance, or never have one, and would then be outside every later
-// ellipsoid. So spare draws from the prior, and dead points that are left far behind, climb uphill; if they end on
-// a peak of their own, it keeps an ellipsoid until the level passes it.
+// A narrow mode can lose its last live point by chance, or never have one, and would then be outside every
+// later ellipsoid. So spare draws from the prior, and dead points that are left far behind, climb uphill; if
+// they end on a peak of their own, it keeps an ellipsoid until the level passes it.
 #pragma once
 
 #include <functional>

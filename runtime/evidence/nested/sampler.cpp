@@ -39,8 +39,9 @@ Sampler::Sampler(const Task& task)
       sweeps_(fewest_sweeps) {}
 
 void Sampler::transfer(Archive& archive) {
-  archive(population_, random_, tally_, batches_, wanted_, finished_, ellipsoids_, overall_, lookout_, usable_share_,
-          births_at_fit_, distrusted_, stalled_, sweeps_, chains_, slice_births_, unmixed_births_);
+  archive(population_, random_, tally_, batches_, wanted_, finished_, ellipsoids_, overall_, lookout_,
+          usable_share_, births_at_fit_, distrusted_, stalled_, sweeps_, chains_, slice_births_,
+          unmixed_births_);
 }
 
 std::vector<Harvest> Sampler::gather(std::size_t tasks, const std::function<Harvest(Search&)>& work) {
@@ -116,7 +117,8 @@ bool Sampler::start() {
     });
   }
   const std::size_t scouts = scouts_per_live_point * wanted_ / tasks_per_batch;
-  for (const Harvest& harvest : gather(tasks_per_batch, [&](Search& search) { return search.draw_prior(scouts); })) {
+  for (const Harvest& harvest :
+       gather(tasks_per_batch, [&](Search& search) { return search.draw_prior(scouts); })) {
     lookout_.add_scouts(harvest);
   }
   population_.remove_forbidden();
@@ -163,7 +165,8 @@ void Sampler::refit() {
       ellipsoids_.size() == 1 ? ellipsoids_[0].frame : overall_frame(population_.cube, population_.live);
   births_at_fit_ = population_.birth.size();
   const auto climb = [&](const Landmark& start, const Frame& frame, std::size_t steps) {
-    const Harvest top = gather(1, [&](Search& search) { return search.climb(start.point, start.log_likelihood, frame, steps); })[0];
+    const Harvest top = gather(
+        1, [&](Search& search) { return search.climb(start.point, start.log_likelihood, frame, steps); })[0];
     return Landmark{top.points.cells, top.densities[0].likelihood};
   };
   lookout_.complete(population_, climb, ellipsoids_);
@@ -199,14 +202,16 @@ std::vector<Harvest> Sampler::find_births() {
   const double ellipsoid_trials = std::exp(total_log_volume(ellipsoids_) - population_.log_volume);
   const double ellipsoid_cost = ellipsoid_trials * (usable_share_ + draw_cost);
   const bool whole = distrusted_ || cube_trials <= ellipsoid_cost;
-  if (!stalled_ && (whole ? cube_trials : ellipsoid_cost) < 100 + calls_per_slice * fewest_sweeps * dimension) {
+  if (!stalled_ &&
+      (whole ? cube_trials : ellipsoid_cost) < 100 + calls_per_slice * fewest_sweeps * dimension) {
     const std::vector<Ellipsoid> none;
     const double trials =
         (whole ? cube_trials : ellipsoid_trials) * std::max(live / 12, 8.0) / tasks_per_batch;
     std::vector<Harvest> harvests = gather(tasks_per_batch, [&](Search& search) {
       return search.reject(whole ? none : ellipsoids_, static_cast<std::size_t>(trials) + 1);
     });
-    stalled_ = std::ranges::all_of(harvests, [](const Harvest& harvest) { return harvest.densities.empty(); });
+    stalled_ =
+        std::ranges::all_of(harvests, [](const Harvest& harvest) { return harvest.densities.empty(); });
     return harvests;
   }
   tune_sweeps();
