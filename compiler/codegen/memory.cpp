@@ -8,6 +8,8 @@ namespace {
 
 // Scratch arrays start on a cache line, and a whole vector may be loaded at their last element.
 constexpr std::int64_t doubles_per_line = 8;
+constexpr std::int64_t smallest_streamed_array = 1 << 16;
+constexpr std::int64_t prefetch_distance = 128;
 const llvm::Align element_alignment(alignof(double));
 
 bool is_proved(ir::Expr subscript, std::int64_t extent) {
@@ -159,6 +161,13 @@ llvm::Value* Emitter::load(Expr expr) {
                                        element_alignment, both(place.in_range, lane_mask()), unspecified);
   }
   if (place.kind == Place::Kind::contiguous) {
+    // The processor's own prefetcher stops at the end of each page.
+    for (int lane = 0; array->size() >= smallest_streamed_array && lane < options_.width;
+         lane += doubles_per_line) {
+      builder_.CreateIntrinsic(llvm::Intrinsic::prefetch, {builder_.getPtrTy()},
+                               {element(pointer, builder_.getInt64(prefetch_distance + lane)),
+                                builder_.getInt32(0), builder_.getInt32(3), builder_.getInt32(1)});
+    }
     if (Value* wanted = both(place.in_range, is_argument(array) ? lane_mask() : nullptr)) {
       return builder_.CreateMaskedLoad(vector_, pointer, element_alignment, wanted, unspecified);
     }
