@@ -12,7 +12,13 @@ namespace {
 
 Result run_automatic(const Task& task) {
   if (task.plan.closed && task.plan.closed->obstacle.empty()) {
-    return run_exact(task);
+    try {
+      return run_exact(task);
+    } catch (const Unpinned&) {
+      if (!task.model.improper.empty()) {
+        throw;
+      }
+    }
   }
   const Stopwatch stopwatch;
   const std::string creeping = task.plan.second_choice ? creeping_variable(task) : "";

@@ -138,7 +138,8 @@ void warn_of_convergence(Result& result, bool gave_up) {
     result.warnings.push_back(
         {"stuck_chain",
          fmt::format("chain {} is stuck: {} kept one value for at least half of its draws.\nCheck that the "
-                     "posterior is proper, give wide priors less room, or try another --method.",
+                     "posterior is proper, give wide priors less room, centre predictors that lie far from "
+                     "zero, or try another --method.",
                      frozen->chain + 1, result.summaries[frozen->element].label)});
   }
   if (convergence.rhat > rhat_limit) {

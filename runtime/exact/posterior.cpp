@@ -8,7 +8,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "runtime/error.h"
+#include "runtime/exact/exact.h"
+#include "runtime/mcmc/sparse_cholesky.h"
 #include "runtime/streams.h"
 
 namespace reckon::exact {
@@ -55,11 +56,10 @@ struct Inversion {
     root = cholesky.matrixU().solve(MatrixXd::Identity(matrix.rows(), matrix.rows()));
     inverse = root * root.transpose();
     log_determinant = -2 * root.diagonal().array().log().sum();
-    // A pivot at the level of rounding means that the matrix is singular.
     const double largest_inflation =
         matrix.size() == 0 ? 0 : (inverse.diagonal().array() * matrix.diagonal().array()).maxCoeff();
-    is_positive =
-        cholesky.info() == Eigen::Success && std::isfinite(log_determinant) && largest_inflation < 1e13;
+    is_positive = cholesky.info() == Eigen::Success && std::isfinite(log_determinant) &&
+                  largest_inflation * smallest_relative_pivot < 1;
   }
 
   MatrixXd root;
@@ -112,8 +112,10 @@ Posterior::Posterior(const Model& its_model, const ClosedPosterior& closed)
 
 void Posterior::require_proper(std::size_t offset, bool proper) const {
   if (!proper) {
-    throw RunError(
-        fmt::format("the posterior of {} is improper: the data do not pin it down; give it a proper prior",
+    throw Unpinned(
+        fmt::format("the data do not pin {} down: its posterior is improper, or too thin a ridge to "
+                    "compute\ngive it a firmer "
+                    "prior, and centre any predictor that lies far from zero, such as a date",
                     variable_at(model, offset).name));
   }
 }

@@ -142,8 +142,7 @@ bool SparseCholesky::factorize(In entries, Out factor, Out work) const {
     }
     double& pivot = factor[starts_[column]];
     const double entry = diagonal_entries_[column] < entries.size() ? entries[diagonal_entries_[column]] : 0;
-    // A pivot that is lost in the rounding of its entry means nothing.
-    if (!(pivot > 1e-14 * entry && entry > 0)) {
+    if (!(pivot > smallest_relative_pivot * entry && entry > 0)) {
       return false;
     }
     const double inverse = pivot = 1 / pivot;

@@ -9,6 +9,10 @@
 
 namespace reckon {
 
+// A matrix's entries are rounded. Where a pivot is a smaller share of its entry than this, the error would
+// show in a summary, so the matrix counts as singular.
+inline constexpr double smallest_relative_pivot = 1e-11;
+
 class SparseCholesky {
  public:
   using Indices = std::span<const std::uint32_t>;

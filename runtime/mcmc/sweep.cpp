@@ -6,6 +6,7 @@
 #include "runtime/mcmc/conjugate.h"
 #include "runtime/mcmc/either.h"
 #include "runtime/mcmc/enumeration.h"
+#include "runtime/mcmc/joint_moves.h"
 #include "runtime/mcmc/jump.h"
 #include "runtime/mcmc/nuts.h"
 #include "runtime/mcmc/slice.h"
@@ -69,6 +70,9 @@ std::vector<std::unique_ptr<Kernel>> SweepDesign::make_kernels() const {
     if (choice.update == "jump") {
       kernels.push_back(std::make_unique<Jump>(model_, choice.parameter));
     }
+  }
+  if (auto joint = std::make_unique<JointMoves>(model_, plan_); joint->is_useful()) {
+    kernels.push_back(std::move(joint));
   }
   for (std::size_t i = 0; i < plan_.steps.size(); ++i) {
     if (!is_empty(plan_.steps[i])) {

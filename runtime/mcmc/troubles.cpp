@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "runtime/error.h"
+
 namespace reckon {
 
 Troubles total_troubles(std::span<const Walker* const> walkers) {
@@ -28,6 +30,15 @@ Counts total_counts(std::span<const Walker* const> walkers) {
 void warn_of_troubles(const Model& model, std::span<const Walker* const> walkers, Result& result) {
   const Troubles total = total_troubles(walkers);
   const std::size_t moves = result.draw_count() * result.thin;
+  // Apart from the absent elements of an array, only a conditional with no finite mass gives NaN.
+  for (std::size_t k = 0;
+       k < model.value_count && std::ranges::count(result.plan, "jump", &Choice::update) == 0; ++k) {
+    if (result.summaries[k].presence < 1) {
+      throw RunError(
+          fmt::format("the data do not pin {} down, so its posterior is improper; give it a proper prior",
+                      result.summaries[k].label));
+    }
+  }
   if (total.divergences > 0) {
     result.warnings.push_back(
         {"divergences",

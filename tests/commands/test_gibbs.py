@@ -173,3 +173,32 @@ def test_auto_leaves_gibbs_sampling_when_it_creeps(reckon):
     assert updates(result) == {"sd": "nuts", "effect": "nuts"}
     assert "too slowly" in result["plan"]["sd"]["reason"]
     assert result["warnings"] == []
+
+
+@pytest.mark.parametrize("method", ["exact", "gibbs"])
+def test_an_improper_posterior_is_refused(reckon, method):
+    reckon.write("m.model", "data y: real = 1\nparam x[2] ~ flat()\ny ~ normal(x[1], 1)\n")
+    assert "improper" in reckon.error("run", "m.model", "--method", method)
+
+
+@pytest.mark.parametrize("origin", [2e3, 1e7, 1.7e9])
+def test_rounding_never_passes_for_a_posterior(reckon, origin):
+    """With a predictor far from zero, the precision matrix loses the slope's digits."""
+    reckon.write("d.csv", "x,y\n" + "".join(f"{origin + k},{k / 50}\n" for k in range(1000)))
+    text = "data x: real[N]\ndata y: real[N]\nparam a ~ normal(0, 1e12)\nparam b ~ normal(0, 1e3)\ny ~ normal(a + b * x, 1)\n"
+    for method in ("auto", "gibbs"):
+        result = reckon.json("run", reckon.write("m.model", text), "d.csv", "--method", method, "--draws", 500, "--seed", 1)
+        if origin < 1e9 or not result["warnings"]:
+            slope = result["variables"]["b"]
+            assert (slope["mean"], slope["sd"]) == pytest.approx((0.02, math.sqrt(12 / 1e9)), abs=1e-5)
+
+
+@pytest.mark.parametrize("method", ["auto", "mh", "tempering"])
+def test_discrete_parameters_that_cannot_move_alone(reckon, method):
+    text = (
+        "data yes: int = 1\nparam a ~ bernoulli(0.5)\nparam b ~ bernoulli(0.3)\nyes ~ bernoulli(a != b)\n"
+        "param m ~ poisson(2)\nparam n ~ poisson(3)\nfactor if m + n == 5 then 0 else -inf\n"
+    )
+    result = reckon.json("run", reckon.write("m.model", text), "--method", method, "--seed", 1)
+    assert_moments(result["variables"]["a"], 0.7, math.sqrt(0.21))
+    assert_moments(result["variables"]["m"], 2, math.sqrt(5 * 0.4 * 0.6))
