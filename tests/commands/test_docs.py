@@ -10,10 +10,10 @@ FENCE = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 EXAMPLES = sorted((ROOT / "examples").glob("*.model"))
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "language.md", "from-stan-or-bugs.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/language.md", "docs/from-stan-or-bugs.md"])
 def test_page(reckon, page):
     runs = 0
-    for language, name, text in FENCE.findall((ROOT / "docs" / page).read_text(encoding="utf-8")):
+    for language, name, text in FENCE.findall((ROOT / page).read_text(encoding="utf-8")):
         if name:
             reckon.write(name, text)
         elif language == "reckon":
@@ -21,7 +21,7 @@ def test_page(reckon, page):
             assert "block.model" not in done.stderr
             runs += 1
         elif language == "sh":
-            for line in text.splitlines():
+            for line in re.findall(r"^reckon .*", text, re.MULTILINE):
                 reckon(*shlex.split(line, comments=True)[1:])
                 runs += 1
     assert runs >= 2
