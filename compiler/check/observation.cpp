@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "compiler/check/arrays.h"
 #include "compiler/check/expression.h"
@@ -56,6 +57,41 @@ void add_replicate(Law& law, const Statement& statement, const Value& observed) 
   context.replicates.push_back(std::move(replicate));
 }
 
+// As `y[t] ~ normal(y[t], 1)` does, where y[t - 1] was meant.
+void warn_if_it_reads_itself(Context& context, const Statement& statement, const Expression& expression) {
+  const auto is_same = [](const Expression& bracket, const Expression& subscript) {
+    return (bracket.kind == Expression::Kind::binder ? std::string_view(bracket.text)
+                                                     : bracket.span.text()) == subscript.span.text();
+  };
+  const std::span<const Expression> operands = expression.operands;
+  if (expression.kind == Expression::Kind::subscript && operands[0].span.text() == statement.name.text &&
+      std::ranges::equal(statement.brackets, operands.subspan(1), is_same)) {
+    context.warn({expression.span,
+                  fmt::format("the distribution of {0} reads {0} itself", expression.span.text()),
+                  {"the density then no longer adds up to 1; did you mean an earlier element?"}});
+  }
+  for (const Expression& operand : operands) {
+    warn_if_it_reads_itself(context, statement, operand);
+  }
+}
+
+void warn_if_observed_twice(Context& context, const Statement& statement, const ir::Array* subject) {
+  double draws = 0;
+  for (const ir::Term& term : context.model.terms) {
+    const auto is_set = [](Expr index) { return index[0].is(Op::constant) && index[1].is(Op::constant); };
+    if (term.subject == subject && std::ranges::all_of(term.indices, is_set)) {
+      const std::vector<std::int64_t> shape = ir::shape_of(term.indices);
+      draws += std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies());
+    }
+  }
+  if (subject != nullptr && draws > static_cast<double>(subject->size())) {
+    context.warn(
+        {statement.name.span,
+         fmt::format("some of {} is observed more than once, and counts each time", statement.name.text),
+         {"observe each value in one statement, with subscripts that do not overlap"}});
+  }
+}
+
 }  // namespace
 
 void lower_observation(Block& block, const Scope& scope, const Statement& statement) {
@@ -80,6 +116,7 @@ void lower_observation(Block& block, const Scope& scope, const Statement& statem
 
   const LawPointer law = lower_law(inner, *statement.value);
   const Span span = target_span(statement);
+  warn_if_it_reads_itself(context, statement, *statement.value);
   if (binding.levels && law->name == "bernoulli") {
     throw Error(
         span,
@@ -106,6 +143,7 @@ void lower_observation(Block& block, const Scope& scope, const Statement& statem
   };
   if (!binding.incomplete) {
     context.add_term(term_for(target));
+    warn_if_observed_twice(context, statement, binding.array);
     return;
   }
   Incomplete& data = *binding.incomplete;
