@@ -183,8 +183,10 @@ std::string render_report(const Result& result, const ReportContext& context) {
                        "<pre>" + escape_html(model_text.substr(0, end)) + "</pre>\n");
   body += html_section(
       "Summary",
-      "mcse is the standard error of the mean as computed; ess is the effective number of draws, in"
-      " the bulk or the tails, whichever is less; rhat should be at most 1.01.",
+      fmt::format(
+          "mcse is the standard error of the mean as computed; ess is the effective number of draws, in"
+          " the bulk or the tails, whichever is less{}.",
+          has_markov_chains(result) ? "; rhat should be at most 1.01" : ""),
       summary_html(result));
   if (result.draw_count() > 0) {
     body += marginals_section(result) + pairs_section(result);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <numeric>
 
 #include "driver/view/numbers.h"
@@ -23,6 +24,19 @@ std::string with_extent(const std::string& name, const std::vector<Variable>& va
 std::string without_spaces(std::string text) {
   std::erase(text, ' ');
   return text;
+}
+
+// For the figures whose names do not speak for themselves.
+std::string gloss_of(std::string_view figure) {
+  static const std::map<std::string_view, std::string_view> glosses = {
+      {"information", "nats, from the prior to the posterior"},
+      {"insertion_p", "a test of new points; under 0.001 is suspect"},
+      {"slice_share", "of new points came from slice sampling"},
+      {"round_trips", "between the prior and the posterior"},
+      {"pareto_k", "over 0.7 is unreliable"},
+  };
+  const auto found = glosses.find(figure);
+  return found == glosses.end() ? "" : fmt::format(" ({})", found->second);
 }
 
 }  // namespace
@@ -118,11 +132,12 @@ std::vector<std::string> findings(const Result& result, std::string_view plus_mi
                                 format_to_digit(result.loo->max_pareto_k, -2)));
   }
   for (Figure figure : result.figures) {
+    const std::string gloss = gloss_of(figure.name);
     std::ranges::replace(figure.name, '_', ' ');
     const bool is_whole = figure.value == std::round(figure.value);
-    lines.push_back(
-        fmt::format("{}: {}", figure.name,
-                    is_whole ? format_to_digit(figure.value, 0) : format_significant(figure.value, 3)));
+    lines.push_back(fmt::format(
+        "{}: {}{}", figure.name,
+        is_whole ? format_to_digit(figure.value, 0) : format_significant(figure.value, 3), gloss));
   }
   return lines;
 }
