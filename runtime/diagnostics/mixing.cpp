@@ -20,7 +20,7 @@ Mixing::Mixing(Out draws, std::size_t chains)
     const Out part = draws.subspan(chain * length_, length_);
     const double mean = mean_of(part);
 #pragma omp simd
-    for (std::size_t i = 0; i < part.size(); ++i) {
+    for (std::size_t i = 0; i < part.size(); ++i) {  // NOLINT(modernize-loop-convert): GCC needs an index.
       part[i] -= mean;
     }
     means.add(mean);

@@ -28,7 +28,7 @@ inline double mean_of(In values) {
   const double origin = std::isfinite(values[0]) ? values[0] : 0;
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 0; i < values.size(); ++i) {
+  for (std::size_t i = 0; i < values.size(); ++i) {  // NOLINT(modernize-loop-convert): GCC needs an index.
     sum += values[i] - origin;
   }
   return origin + sum / static_cast<double>(values.size());

@@ -55,7 +55,7 @@ double value_range(In values) {
   // Distances order as their bits do, and a maximum of integers is vectorised.
   std::int64_t most = 0;
 #pragma omp simd reduction(max : most)
-  for (std::size_t i = 0; i < values.size(); ++i) {
+  for (std::size_t i = 0; i < values.size(); ++i) {  // NOLINT(modernize-loop-convert): GCC needs an index.
     most = std::max(most, std::bit_cast<std::int64_t>(std::abs(values[i] - origin)));
   }
   return std::bit_cast<double>(most);
