@@ -51,13 +51,15 @@ std::string forbidden_rows(const NestedTrace& trace, std::size_t held) {
   const double shrinkage = -trace.log_volume[held - 1];
   const bool holds_all = survivors * std::expm1(shrinkage) < static_cast<double>(held + 2);
   const auto stages = static_cast<std::size_t>(holds_all ? 1 : std::ceil(shrinkage / std::numbers::ln2));
-  const auto size =
-      static_cast<std::size_t>(std::llround(survivors * std::expm1(shrinkage / static_cast<double>(stages))));
+  double remaining = shrinkage;
   std::string rows;
   double birth = log_zero;
   for (std::size_t stage = 0; stage < stages; ++stage) {
     const double level = zero_likelihood * (2 - static_cast<double>(stage + 1) / static_cast<double>(stages));
-    for (std::size_t i = stage * size; i < (stage + 1) * size; ++i) {
+    // Each stage makes up for the rounding of those before.
+    const double size = std::round(survivors * std::expm1(remaining / static_cast<double>(stages - stage)));
+    remaining -= std::log1p(size / survivors);
+    for (std::size_t i = 0; i < static_cast<std::size_t>(size); ++i) {
       rows += fmt::format("{} {} {}\n", fmt::join(trace.points.row(i % held), " "), level, birth);
     }
     birth = level;

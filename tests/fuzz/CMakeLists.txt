@@ -21,6 +21,8 @@ foreach(folder grammar compiler driver)
     PRIVATE sanitized_objects reckon_driver $<TARGET_PROPERTY:${folder}_tests,LINK_LIBRARIES>)
   add_test(NAME sanitized_${folder} COMMAND sanitized_${folder}_tests)
 endforeach()
+# A random model takes seconds to compile under the sanitizers.
+set_tests_properties(sanitized_compiler PROPERTIES ENVIRONMENT RECKON_SEEDS=2)
 
 # A short seeded run. The inputs that it finds go to a folder that each run empties, so that it repeats.
 function(reckon_fuzzer name runs)

@@ -23,6 +23,7 @@ struct GewekeCase {
   std::function<void(Random&, Out)> draw_unknowns;
   Step step;
   std::string proposal;
+  std::function<LogDensity(In values)> density;  // For the joint moves of discrete unknowns.
 };
 
 double observed(In values, std::size_t i, double x) {
@@ -85,7 +86,15 @@ GewekeCase element_case(const std::string& name, ElementStep::Sampler sampler, s
   const auto draw = [=](Random& random, Out values) {
     std::generate_n(values.begin(), unknowns, [&] { return quantile(random.uniform()); });
   };
-  return {name, draw, step};
+  const auto density = [=](In values) {
+    LogDensity total;
+    for (std::size_t i = 0; i < unknowns; ++i) {
+      total.prior += log_prior(values[i]);
+      total.likelihood += observed(values, i, values[i]);
+    }
+    return total;
+  };
+  return {name, draw, step, "", density};
 }
 
 std::vector<GewekeCase> geweke_cases() {
@@ -134,7 +143,7 @@ void draw_observations(Random& random, Out values) {
 
 double worst_z_score(const GewekeCase& test) {
   constexpr std::size_t length = 100000;
-  const Model model{.value_count = 2 * unknowns};
+  const Model model{.value_count = 2 * unknowns, .density = test.density};
   const Plan plan{{test.step}};
   const SweepDesign design(model, plan, {.proposal = test.proposal});
   Sweep sweep(design, stream(1, test.name));
