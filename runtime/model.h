@@ -26,6 +26,12 @@ namespace reckon {
 using In = std::span<const double>;
 using Out = std::span<double>;
 
+// A range whose ends are joined, as those of an angle are.
+struct Circle {
+  double lower = 0;
+  double upper = 0;
+};
+
 // A parameter or an output.
 struct Variable {
   std::string name;
@@ -39,6 +45,7 @@ struct Variable {
   // For the missing cells of observed data: the row-major places, from 0, within `shape` of its `size`
   // elements. Empty for every other variable.
   std::vector<std::int64_t> cells;
+  std::vector<Circle> circles;  // One for each element of a `circular` parameter; empty for any other.
 };
 
 // Either part may be -inf or NaN; each means that the point is rejected.
@@ -195,6 +202,10 @@ struct Model {
   // Why the density is not finite at these values, as a finished message with its place in the model. Of
   // several points it explains the one that comes closest to being finite.
   std::function<std::string(std::span<const std::vector<double>> points)> explain;
+
+  // For values just past an edge of the posterior: the term that ends there and why, as a finished message.
+  // Empty if the model declares that edge, by a support, a bound or a `-inf` of its own.
+  std::function<std::string(In values)> undeclared_wall;
 };
 
 }  // namespace reckon

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace reckon {
 
@@ -25,6 +26,10 @@ struct RunOptions {
   bool sobol = false;
   std::optional<std::size_t> grid;
   bool loo = false;
+  std::optional<double> accept;  // NUTS' target acceptance; it adapts to divergences when this is absent.
+  std::size_t max_depth = 10;    // Of NUTS' trees.
+  // Starting values, NaN where they are left to the search: none, one set for all chains, or one for each.
+  std::vector<std::vector<double>> starts;
 };
 
 // Per chain, where `draws` is absent.
