@@ -31,20 +31,31 @@ Result run_automatic(const Task& task) {
   return result;
 }
 
+Method with_starts(Method method) {
+  method.takes_starts = true;
+  return method;
+}
+
+Method with_nuts(Method method) {
+  method.runs_nuts = true;
+  return with_starts(std::move(method));
+}
+
 }  // namespace
 
 std::span<const Method> methods() {
   static const std::vector<Method> table = {
-      {"auto", "a closed form where there is one, else the best mixture of updates", run_automatic,
-       Strategy::automatic},
-      {"nuts", "the no-U-turn sampler", run_chains, Strategy::nuts},
-      {"mh", "Metropolis-Hastings", run_chains, Strategy::mh, {"walk", "single", "independent"}},
-      {"gibbs", "conjugate draws, enumeration and slice sampling", run_chains, Strategy::gibbs},
+      with_nuts({"auto", "a closed form where there is one, else the best mixture of updates", run_automatic,
+                 Strategy::automatic}),
+      with_nuts({"nuts", "the no-U-turn sampler", run_chains, Strategy::nuts}),
+      with_starts({"mh", "Metropolis-Hastings", run_chains, Strategy::mh, {"walk", "single", "independent"}}),
+      with_starts({"gibbs", "conjugate draws, enumeration and slice sampling", run_chains, Strategy::gibbs}),
       {"exact", "the posterior and the evidence in closed form", run_exact, Strategy::automatic},
       {"nested", "nested sampling: the evidence, and each mode's share of it", run_nested},
-      {"tempering", "parallel tempering, for several modes and the evidence", run_tempering,
-       Strategy::tempered},
-      {"jump", "reversible jump, for arrays whose size is a parameter", run_jump, Strategy::automatic},
+      with_nuts({"tempering", "parallel tempering, for several modes and the evidence", run_tempering,
+                 Strategy::tempered}),
+      with_nuts(
+          {"jump", "reversible jump, for arrays whose size is a parameter", run_jump, Strategy::automatic}),
       // These use the plan only to sum out discrete parameters.
       {"importance",
        "weighted draws from a fitted Student t, with the evidence",

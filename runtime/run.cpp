@@ -1,6 +1,6 @@
 #include "runtime/run.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -23,6 +23,38 @@ void check_proposal(const Method& method, const std::string& proposal) {
                              known.empty() ? "leave out --proposal" : "choose one of " + known));
 }
 
+std::string methods_with(bool Method::* ability) {
+  std::vector<std::string_view> names;
+  for (const Method& method : methods()) {
+    if (method.*ability) {
+      names.push_back(method.name);
+    }
+  }
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+void check_controls(const Method& method, const RunOptions& options) {
+  if (!options.starts.empty() && !method.takes_starts) {
+    throw RunError(fmt::format("--method {} takes no starting values; leave out --init, or choose one of {}",
+                               method.name, methods_with(&Method::takes_starts)));
+  }
+  if ((options.accept || options.max_depth != RunOptions().max_depth) && !method.runs_nuts) {
+    throw RunError(fmt::format(
+        "{} is for NUTS, which --method {} does not use; leave it out, or choose one of {}",
+        options.accept ? "--accept" : "--max-depth", method.name, methods_with(&Method::runs_nuts)));
+  }
+}
+
+void check_start_sizes(const Model& model, const RunOptions& options) {
+  const auto fits = [&](const std::vector<double>& start) { return start.size() == model.value_count; };
+  if ((options.starts.size() > 1 && options.starts.size() != options.chains) ||
+      !std::ranges::all_of(options.starts, fits)) {
+    throw RunError(
+        fmt::format("the starts must be one set of {} values, or one set for each of the {} chains",
+                    model.value_count, options.chains));
+  }
+}
+
 }  // namespace
 
 const Method* find_method(std::string_view name) {
@@ -30,25 +62,31 @@ const Method* find_method(std::string_view name) {
   return found == methods().end() ? nullptr : &*found;
 }
 
-Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor,
-           const Storage& storage) {
+void check_options(const Model& model, const RunOptions& options) {
   const Method* method = find_method(options.method);
   if (method == nullptr) {
     throw RunError(fmt::format("there is no method \"{}\"; see reckon run --help", options.method));
   }
   check_proposal(*method, options.proposal);
+  check_controls(*method, options);
+  check_start_sizes(model, options);
   if (model.draw_size == 0) {
     throw RunError("the model has nothing to estimate; add a param or an output");
   }
   if (options.loo) {
     require_loo(model, options);
   }
+}
+
+Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor,
+           const Storage& storage) {
+  check_options(model, options);
   const Stopwatch stopwatch;
   Workers workers(options.threads);
   Checkpoints checkpoints(storage, workers);
   const Task task{model, plan, options, monitor, workers, checkpoints};
   checkpoints.begin(task.blank_result());
-  Result result = method->run(task);
+  Result result = find_method(options.method)->run(task);
   if (result.summaries.empty()) {
     summarize(result, workers);
   }

@@ -18,10 +18,15 @@ struct Method {
   Result (*run)(const Task& task) = nullptr;
   std::optional<Strategy> strategy;         // Of the plan that it needs, if any.
   std::vector<std::string_view> proposals;  // What RunOptions::proposal may be; the default first.
+  bool takes_starts = false;                // It begins at RunOptions::starts.
+  bool runs_nuts = false;                   // For some models at least.
 };
 
 std::span<const Method> methods();
 const Method* find_method(std::string_view name);  // Null for an unknown name.
+
+// Throws RunError if the options do not suit the method or the model. `run` begins with it.
+void check_options(const Model& model, const RunOptions& options);
 
 // Throws RunError, and lets the model's own errors through. Given a folder, it keeps the run saved there from
 // the start, so that it can be resumed however it ends.

@@ -4,6 +4,7 @@
 
 #include "driver/checking/calibration.h"
 #include "driver/commands/commands.h"
+#include "driver/fit/starts.h"
 #include "driver/terminal/canvas.h"
 #include "driver/terminal/progress.h"
 #include "driver/terminal/results.h"
@@ -120,10 +121,12 @@ Exit calibrate_command(const Request& request) {
   options.chains = request.given.contains("--chains") ? options.chains : 1;
   options.ess = request.given.contains("--ess") ? options.ess : 100;
   const Problem problem = Problem::read(request);
+  const GivenStarts starts(request.starts, options.chains);
   const Stopwatch stopwatch;
   std::optional<Watcher> watcher(std::in_place);
   const Monitor silent([](const Progress&) {}, &Watcher::stop_flag());
-  const auto fitter = [&](const CompiledProblem& compiled, const RunOptions& each) {
+  const auto fitter = [&](const CompiledProblem& compiled, RunOptions each) {
+    each.starts = starts.values(compiled.model());
     return run(compiled.model(), compiled.plan(each.method), each, silent);
   };
   const Calibration calibration =

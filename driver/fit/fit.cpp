@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "driver/fit/starts.h"
 #include "driver/terminal/progress.h"
 #include "driver/terminal/results.h"
 #include "runtime/io/json.h"
@@ -37,12 +38,15 @@ Result watched_run(const CompiledProblem& compiled, const Plan& plan, const Requ
 }  // namespace
 
 Result fit(const CompiledProblem& compiled, const Request& request) {
+  Request started = request;
+  started.run.starts = GivenStarts(request.starts, request.run.chains).values(compiled.model());
   const Plan plan = compiled.plan(request.run.method);
+  check_options(compiled.model(), started.run);
   std::optional<RunFolder> folder;
   if (!request.out.empty() && process_rank() == 0) {
-    folder.emplace(request.out).begin(compiled, request.run, request.force);
+    folder.emplace(request.out).begin(compiled, started.run, request.force);
   }
-  return watched_run(compiled, plan, request, false);
+  return watched_run(compiled, plan, started, false);
 }
 
 Result resume_fit(const CompiledProblem& compiled, const Request& request) {

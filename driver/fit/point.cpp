@@ -20,61 +20,82 @@ const Variable& owner_of(const Model& model, std::size_t element) {
       model.variables, [&](const Variable& variable) { return element < variable.offset + variable.size; });
 }
 
-void refuse_unless_empty_array(const Model& model, const std::string& name) {
+// Missing cells may also be given as the whole array, with anything in the cells that were observed.
+std::vector<double> numbers_for(const Variable& variable, const std::string& name, const Input& input,
+                                const std::string& origin) {
+  const bool is_whole = variable.name == name;
+  std::vector<std::int64_t> shape;
+  if (is_whole) {
+    shape = variable.cells.empty() ? variable.shape : std::vector{std::ssize(variable.cells)};
+  }
+  std::vector<double> numbers(is_whole ? variable.size : 1);
+  if (input.shape.empty()) {
+    std::ranges::fill(numbers, input.numbers.front());
+  } else if (input.shape == shape) {
+    numbers = input.numbers;
+  } else if (is_whole && input.shape == variable.shape) {
+    std::ranges::transform(variable.cells, numbers.begin(),
+                           [&](std::int64_t cell) { return input.numbers[cell]; });
+  } else {
+    throw Error({}, fmt::format("{} gives {}, but {} has {}", origin, describe_shape(input.shape), name,
+                                describe_shape(shape)));
+  }
+  return numbers;
+}
+
+}  // namespace
+
+PointReader::PointReader(const Model& model)
+    : model_(model),
+      names_{.variables = model.variables, .summaries = named_summaries(model.variables)},
+      given_{std::vector<double>(model.value_count, undefined), std::vector<bool>(model.value_count)} {}
+
+void PointReader::require_known(const std::string& name, const std::string& origin) const {
+  if (std::ranges::count(model_.variables, name, &Variable::name) > 0 ||
+      !elements_named(names_, name).empty()) {
+    return;
+  }
   std::vector<std::string> parameters;
-  for (const Variable& variable : model.variables) {
+  for (const Variable& variable : model_.variables) {
     if (!variable.is_output) {
       parameters.push_back(variable.name);
     }
   }
-  if (std::ranges::count(parameters, name) == 0) {
-    throw Error(
-        {}, fmt::format("--at {0}: the model has no parameter {0}", name),
-        {parameters.empty() ? "it has none at all" : fmt::format("it has {}", fmt::join(parameters, ", "))});
-  }
+  throw Error(
+      {}, fmt::format("{}: the model has no parameter {}", origin, name),
+      {parameters.empty() ? "it has none at all" : fmt::format("it has {}", fmt::join(parameters, ", "))});
 }
 
-void assign(const Model& model, const Result& names, const Assignment& assignment, GivenValues& given) {
-  const std::string origin = "--at " + assignment.name;
-  const std::vector<std::size_t> elements = elements_named(names, assignment.name);
-  const Input input = evaluate_literal(assignment.value, origin);
+void PointReader::assign(const std::string& name, const Input& input, const std::string& origin) {
+  const std::vector<std::size_t> elements = elements_named(names_, name);
   if (elements.empty()) {
-    refuse_unless_empty_array(model, assignment.name);
+    require_known(name, origin);  // It may be an array of no elements.
     return;
   }
-  const Variable& variable = owner_of(model, elements.front());
+  const Variable& variable = owner_of(model_, elements.front());
   if (variable.is_output || !input.texts.empty()) {
     throw Error({},
                 fmt::format("{}: {}", origin,
                             variable.is_output ? "it is an output, not a parameter" : "it needs numbers"));
   }
-  std::vector<std::int64_t> shape;
-  if (variable.name == assignment.name) {
-    shape = variable.cells.empty() ? variable.shape : std::vector{std::ssize(variable.cells)};
-  }
-  if (!input.shape.empty() && input.shape != shape) {
-    throw Error({}, fmt::format("{} gives {}, but {} has {}", origin, describe_shape(input.shape),
-                                assignment.name, describe_shape(shape)));
-  }
+  const std::vector<double> numbers = numbers_for(variable, name, input, origin);
   for (std::size_t i = 0; i < elements.size(); ++i) {
-    const double value = input.numbers[input.shape.empty() ? 0 : i];
+    const double value = numbers[i];
     if (variable.discrete && std::abs(value - std::round(value)) > 0) {
       throw Error({}, fmt::format("{} gives {}, but {} is an integer", origin, value, variable.name));
     }
-    given.values[elements[i]] = value;
-    given.is_given[elements[i]] = true;
+    given_.values[elements[i]] = value;
+    given_.is_given[elements[i]] = true;
   }
 }
 
-}  // namespace
-
 GivenValues read_values(const Model& model, const std::vector<Assignment>& point) {
-  const Result names{.variables = model.variables, .summaries = named_summaries(model.variables)};
-  GivenValues given{std::vector<double>(model.value_count, undefined), std::vector<bool>(model.value_count)};
-  for (const Assignment& assignment : point) {
-    assign(model, names, assignment, given);
+  PointReader reader(model);
+  for (const auto& [name, value] : point) {
+    const std::string origin = "--at " + name;
+    reader.assign(name, evaluate_literal(value, origin), origin);
   }
-  return given;
+  return reader.given();
 }
 
 void require_all_values(const Model& model, const GivenValues& given) {

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
+#include "compiler/check/data.h"
 #include "driver/request/request.h"
-#include "runtime/model.h"
+#include "runtime/result.h"
 
 namespace reckon {
 
@@ -11,6 +13,21 @@ namespace reckon {
 struct GivenValues {
   std::vector<double> values;
   std::vector<bool> is_given;
+};
+
+// Gathers them one name at a time. `origin` leads each message, as in "--at mu".
+class PointReader {
+ public:
+  explicit PointReader(const Model& model);
+
+  void require_known(const std::string& name, const std::string& origin) const;
+  void assign(const std::string& name, const Input& input, const std::string& origin);
+  [[nodiscard]] const GivenValues& given() const { return given_; }
+
+ private:
+  const Model& model_;
+  Result names_;
+  GivenValues given_;
 };
 
 GivenValues read_values(const Model& model, const std::vector<Assignment>& point);

@@ -17,14 +17,23 @@
 namespace reckon {
 namespace {
 
+// Whether a word is one more value of an option. A file is one more start if it is of the last one's kind, so
+// that a model or its data may still follow.
+bool continues_option(const std::string& option, const std::string& last, const std::string& word) {
+  if (word.starts_with('-') || (option != "--at" && option != "--set" && option != "--init")) {
+    return false;
+  }
+  return is_assignment(word) ||
+         (option == "--init" && !is_assignment(last) &&
+          std::filesystem::path(word).extension() == std::filesystem::path(last).extension());
+}
+
 // Spells out `--at a=1 b=2`, and gives the words in the order that CLI11 takes them: last first.
 std::vector<std::string> parser_input(const std::vector<std::string>& words) {
   std::vector<std::string> input;
   for (const std::string& word : words) {
     const std::string before = input.size() >= 2 ? input[input.size() - 2] : "";
-    std::error_code ignored;
-    if ((before == "--at" || before == "--set") && !word.starts_with('-') &&
-        word.find('=') != std::string::npos && !std::filesystem::exists(word, ignored)) {
+    if (!before.empty() && continues_option(before, input.back(), word)) {
       input.push_back(before);
     }
     input.push_back(word);

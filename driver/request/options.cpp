@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <limits>
 
 #include "driver/data/cells.h"
@@ -71,6 +72,16 @@ Assignment assignment_from(std::string_view text) {
   return {std::string(trim(text.substr(0, equals))), std::string(text.substr(equals + 1))};
 }
 
+void add_start(Word text, StartRequest& starts) {
+  if (is_assignment(text)) {
+    starts.values.push_back(assignment_from(text));
+  } else if (text.empty()) {
+    throw UsageError("NAME=VALUE or a file");
+  } else {
+    starts.files.push_back(text);
+  }
+}
+
 std::string describe_methods() {
   std::string text = "How to fit (default auto):";
   for (const Method& method : methods()) {
@@ -96,6 +107,13 @@ std::vector<Option> method_option_table() {
       {"--thin", "T", "Keep one iteration in T", [](Request& r, Word w) { r.run.thin = count_from(w, 1); }},
       {"--threads", "T", "Threads to use (default: every core)",
        [](Request& r, Word w) { r.run.threads = count_from(w, 1, 4096); }},
+      {"--init", "START...",
+       "Where chains start: NAME=VALUE as for --at, or a data file\nfor all chains, or a file for each",
+       [](Request& r, Word w) { add_start(w, r.starts); }},
+      {"--accept", "P", "Target acceptance of NUTS (default: raised if it diverges)",
+       [](Request& r, Word w) { r.run.accept = positive_from(w, 1); }},
+      {"--max-depth", "N", "Greatest depth of a tree of NUTS (default 10)",
+       [](Request& r, Word w) { r.run.max_depth = count_from(w, 1, 30); }},
       {"--proposal", "P", "For mh: walk, single or independent. For importance: prior",
        [](Request& r, Word w) { r.run.proposal = w; }},
       {"--anneal", "", "Cool during the warm-up of mh; search globally in optimize",
@@ -151,6 +169,11 @@ OptionNames joined(OptionNames names, const OptionNames& more) {
 
 }  // namespace
 
+bool is_assignment(const std::string& word) {
+  std::error_code ignored;
+  return word.find('=') != std::string::npos && !std::filesystem::exists(word, ignored);
+}
+
 const Option& find_option(std::string_view name) {
   static const std::vector<Option> tables[] = {method_option_table(), model_option_table(),
                                                output_option_table()};
@@ -167,9 +190,10 @@ OptionNames model_options(const OptionNames& more) {
 }
 
 OptionNames fit_options(const OptionNames& more) {
-  return joined({"--method", "--seed", "--chains", "--warmup", "--draws", "--ess", "--thin", "--threads",
-                 "--proposal", "--anneal", "--live", "--tolerance", "--sobol", "--grid"},
-                model_options(more));
+  return joined(
+      {"--method", "--seed", "--chains", "--warmup", "--draws", "--ess", "--thin", "--threads", "--init",
+       "--accept", "--max-depth", "--proposal", "--anneal", "--live", "--tolerance", "--sobol", "--grid"},
+      model_options(more));
 }
 
 OptionNames run_options() {

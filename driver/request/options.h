@@ -20,6 +20,9 @@ struct Option {
 
 const Option& find_option(std::string_view name);
 
+// NAME=VALUE, unless a file has that name.
+bool is_assignment(const std::string& word);
+
 using OptionNames = std::vector<std::string_view>;
 
 // Those that shape the compiled model, those that shape a fit, and all that `run` takes.

@@ -17,10 +17,17 @@ struct Assignment {
   std::string value;  // As the language writes it.
 };
 
+// What `--init` was given.
+struct StartRequest {
+  std::vector<std::string> files;
+  std::vector<Assignment> values;
+};
+
 struct Request {
   std::vector<std::string> operands;  // A model and its data files, or saved runs.
   std::vector<Assignment> settings;
   std::vector<Assignment> point;
+  StartRequest starts;
   RunOptions run;
   CompileOptions compile;
   std::string out;

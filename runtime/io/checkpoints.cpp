@@ -1,6 +1,6 @@
 #include "runtime/io/checkpoints.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -84,6 +84,12 @@ std::string run_identity(const Result& blank) {
       fmt::format("{} {} {} {} {} {} {} {} {} {}", options.method, options.seed, options.chains,
                   options.warmup.value_or(0), options.thin.value_or(0), options.proposal, options.anneal,
                   options.live, options.tolerance, blank.observations);
+  if (options.accept || options.max_depth != RunOptions().max_depth) {
+    text += fmt::format(" {} {}", options.accept.value_or(0), options.max_depth);
+  }
+  for (const std::vector<double>& start : options.starts) {
+    text += fmt::format(" {}", fmt::join(start, ","));
+  }
   for (const Variable& variable : blank.variables) {
     text += fmt::format(" {} {}", variable.name, variable.size);
   }

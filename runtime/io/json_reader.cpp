@@ -31,6 +31,13 @@ struct FieldReader {
       read_value(object.at(name), value.emplace(Value{}));
     }
   }
+
+  template <class Value>
+  void added(const char* name, Value& value) {
+    if (object.contains(name)) {
+      (*this)(name, value);
+    }
+  }
 };
 
 double read_number(const Json& json) {
@@ -68,6 +75,9 @@ bool is_consistent(const Variable& variable) {
     }
     cells *= static_cast<double>(variable.shape[axis]);
   }
+  if (!variable.circles.empty() && variable.circles.size() != variable.size) {
+    return false;
+  }
   if (variable.cells.empty()) {
     return cells == static_cast<double>(variable.size);
   }
@@ -85,7 +95,9 @@ void check_consistent(const Result& result, std::size_t summary_count, const std
     }
   }
   const RunOptions& options = result.options;
-  if (options.chains == 0 || options.thin == 0U || !(options.level > 0 && options.level < 1)) {
+  const auto is_share = [](double value) { return value > 0 && value < 1; };
+  if (options.chains == 0 || options.thin == 0U || options.max_depth == 0 || !is_share(options.level) ||
+      !is_share(options.accept.value_or(0.5))) {
     throw damaged_file(file, "its options are out of range");
   }
 }

@@ -29,6 +29,16 @@ class JsonWriter {
     }
   }
 
+  template <class Value>
+  void added(std::string_view name, const Value& value) {
+    if constexpr (std::ranges::range<Value>) {
+      if (value.empty()) {
+        return;
+      }
+    }
+    (*this)(name, value);
+  }
+
   void key(std::string_view name) {
     separate();
     text += json_string(name);

@@ -1,4 +1,5 @@
 // The fields of run.json, listed once for both the writer and the reader. `field(name, member)` visits one.
+// `field.added` visits one that earlier releases did not write; an empty list of that kind is left out.
 #pragma once
 
 #include "runtime/io/json.h"
@@ -21,6 +22,14 @@ void list_fields(auto& field, RunOptions& options) {
   field("sobol", options.sobol);
   field("grid", options.grid);
   field("loo", options.loo);
+  field("accept", options.accept);
+  field.added("max_depth", options.max_depth);
+  field.added("starts", options.starts);
+}
+
+void list_fields(auto& field, Circle& circle) {
+  field("lower", circle.lower);
+  field("upper", circle.upper);
 }
 
 void list_fields(auto& field, Variable& variable) {
@@ -32,6 +41,7 @@ void list_fields(auto& field, Variable& variable) {
   field("discrete", variable.discrete);
   field("labels", variable.labels);
   field("cells", variable.cells);
+  field.added("circles", variable.circles);
 }
 
 void list_fields(auto& field, Summary& summary) {

@@ -60,7 +60,8 @@ std::string csv_preamble(const Result& result, std::size_t index, const std::vec
       "reckon_model\n"
       "# method = sample\n# num_samples = {}\n# num_warmup = {}\n# save_warmup = 0\n# thin = {}\n",
       chain.draws.rows() * result.thin, warmup, result.thin);
-  text += nuts ? "# algorithm = hmc\n# engine = nuts\n# max_depth = 10\n# metric = diag_e\n"
+  text += nuts ? fmt::format("# algorithm = hmc\n# engine = nuts\n# max_depth = {}\n# metric = diag_e\n",
+                             result.options.max_depth)
                : fmt::format("# algorithm = {}\n", result.method);
   text += fmt::format("# id = {}\n# seed = {}\n{}\n", index + 1, result.options.seed,
                       csv_header(result, columns));
@@ -79,10 +80,10 @@ std::string chain_settings(const Result& result, std::size_t index) {
       R"({{"model_name": "reckon_model", "stan_major_version": "2", "stan_minor_version": "36", )"
       R"("stan_patch_version": "0", "id": {0}, "output": {{"file": "chain_{0}.csv"}}, )"
       R"("method": {{"value": "sample", "sample": {{"num_samples": {1}, "num_warmup": {2}, )"
-      R"("save_warmup": false, "thin": {3}, "algorithm": "{4}", "max_depth": 10}}}}}})"
+      R"("save_warmup": false, "thin": {3}, "algorithm": "{4}", "max_depth": {5}}}}}}})"
       "\n",
       index + 1, result.chains[index].draws.rows() * result.thin, result.warmup, result.thin,
-      result.statistic_names.size() > 1 ? "hmc" : "fixed_param");
+      result.statistic_names.size() > 1 ? "hmc" : "fixed_param", result.options.max_depth);
 }
 
 void append_cell(std::string& text, double value) {

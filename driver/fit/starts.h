@@ -1,0 +1,25 @@
+// The starting values that `--init` gives.
+#pragma once
+
+#include <vector>
+
+#include "driver/data/data_set.h"
+#include "driver/request/request.h"
+#include "runtime/model.h"
+
+namespace reckon {
+
+class GivenStarts {
+ public:
+  // Reads the files. Throws unless there are none, one, or one for each chain.
+  GivenStarts(const StartRequest& request, std::size_t chains);
+
+  // As RunOptions::starts. Values on the command line override those of every file.
+  [[nodiscard]] std::vector<std::vector<double>> values(const Model& model) const;
+
+ private:
+  std::vector<DataSet::File> files_;
+  std::vector<Assignment> assignments_;
+};
+
+}  // namespace reckon
