@@ -54,10 +54,9 @@ class StatementBuilder {
     for (const Match& child : std::span(match.children).subspan(1)) {
       if (child.tag == Tag::brackets) {
         statement.brackets = expressions(child);
-      } else if (child.tag == Tag::count) {
-        statement.count = name(child.children[0]);
-      } else if (child.tag == Tag::column) {
-        statement.column = quoted(child.children[0]);
+      } else if (child.tag == Tag::count || child.tag == Tag::column || child.tag == Tag::within ||
+                 child.tag == Tag::keys) {
+        add_clause(child, statement);
       } else if (child.tag != Tag::symbol) {
         statement.value = expression(child);
       } else if (kind == Statement::Kind::data) {
@@ -65,6 +64,43 @@ class StatementBuilder {
       }
     }
     return statement;
+  }
+
+  [[nodiscard]] std::vector<Name> column_names(const Match& list) const {
+    std::vector<Name> names;
+    names.reserve(list.children.size());
+    for (const Match& child : list.children) {
+      names.push_back(child.tag == Tag::text ? quoted(child) : name(child));
+    }
+    return names;
+  }
+
+  void add_clause(const Match& clause, Statement& data) const {
+    const Match& first = clause.children[0];
+    bool is_repeated = false;
+    if (clause.tag == Tag::count) {
+      is_repeated = data.count.has_value();
+      data.count = name(first);
+    } else if (clause.tag == Tag::keys) {
+      is_repeated = !data.keys.empty();
+      data.keys = column_names(clause);
+    } else if (clause.tag == Tag::column) {
+      is_repeated = data.column || !data.columns.empty();
+      if (first.tag == Tag::text) {
+        data.column = quoted(first);
+      } else {
+        data.columns = column_names(first);
+      }
+    } else if (first.tag == Tag::text) {
+      is_repeated = data.file.has_value();
+      data.file = quoted(first);
+    } else {
+      is_repeated = data.levels.has_value();
+      data.levels = expression(first);
+    }
+    if (is_repeated) {
+      throw Error(span(clause), "this statement already has such a clause", {"keep one of the two"});
+    }
   }
 
   Statement for_block(const Match& match) {

@@ -33,6 +33,7 @@ struct Diagnostic {
   std::string message;
   std::vector<std::string> notes;
   Severity severity = Severity::error;
+  std::string code;  // Of a warning that has its own in a run's results, such as label_order.
 };
 
 // "file:line:column: error: message", the underlined source line, then the notes; ends in a newline.

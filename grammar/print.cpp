@@ -61,6 +61,23 @@ std::string print_distribution(const Distribution& distribution) {
   return text;
 }
 
+std::string spelled(const std::vector<Name>& names) {
+  std::string text;
+  for (const Name& name : names) {
+    text += fmt::format("{}{}", text.empty() ? "" : ", ", name.span.text());
+  }
+  return text;
+}
+
+std::string print_clauses(const Statement& data) {
+  std::string text = data.count ? " of " + data.count->text : "";
+  text += data.levels ? " in " + print(*data.levels) : "";
+  text += data.column ? " from " + spelled({*data.column}) : "";
+  text += data.columns.empty() ? "" : " from [" + spelled(data.columns) + "]";
+  text += data.file ? " in " + spelled({*data.file}) : "";
+  return text + (data.keys.empty() ? "" : " by " + spelled(data.keys));
+}
+
 std::string print_statement(const Statement& statement, const std::string& indent) {
   if (statement.function) {
     return print_function(*statement.function, indent);
@@ -74,8 +91,7 @@ std::string print_statement(const Statement& statement, const std::string& inden
   text += statement.name.text.empty() ? "" : " " + std::string(statement.name.span.text());
   text += statement.type.empty() ? "" : ": " + statement.type;
   text += bracketed(statement.brackets);
-  text += statement.count ? " of " + statement.count->text : "";
-  text += statement.column ? fmt::format(" from {}", statement.column->span.text()) : "";
+  text += print_clauses(statement);
   text += statement.value ? " " + print(*statement.value) : "";
   return text + "\n" + print_statements(statement.body, indent + "  ");
 }

@@ -68,6 +68,8 @@ struct Reserved : sor<And, DataWord, DistributionWord, Else, FactorWord, For, Fu
                       LetWord, Not, Or, OutputWord, ParamWord, Then> {};
 
 // These are ordinary names elsewhere.
+struct By : Key<'b', 'y'> {};
+struct Date : Key<'d', 'a', 't', 'e'> {};
 struct Div : Key<'d', 'i', 'v'> {};
 struct From : Key<'f', 'r', 'o', 'm'> {};
 struct Improper : Key<'i', 'm', 'p', 'r', 'o', 'p', 'e', 'r'> {};
@@ -175,12 +177,22 @@ struct Likelihood : one<'~'> { static constexpr auto expected = "'~' and a distr
 struct OutputSign : Symbol<sor<Equals, one<'~'>>> { static constexpr auto expected = "'=' or '~'"; };
 
 struct TypeColon : one<':'> { static constexpr auto expected = "':' and a type, as in 'data y: real[N]'"; };
-struct DataType : Symbol<sor<Real, Int, Label>> { static constexpr auto expected = "'real', 'int' or 'label'"; };
+struct DataType : Symbol<sor<Real, Int, Label, Date>> {
+  static constexpr auto expected = "'real', 'int', 'label' or 'date'";
+};
 struct Count : Record<Tag::count, Of, Space, must<Name>> {};
-struct Column : Record<Tag::column, From, Space, must<Text>> {};
+struct Columns : Record<Tag::columns, Bracketed<'[', seq<must<Text>, More<Text>>, CloseSquare>> {};
+struct ColumnNames : sor<Text, Columns> { static constexpr auto expected = "a name in double quotes, or a list of them"; };
+struct Column : Record<Tag::column, From, Space, must<ColumnNames>> {};
+struct FileOrLevels : sor<Text, Expression> {
+  static constexpr auto expected = "the name of a file in double quotes, or a list of levels";
+};
+struct Within : Record<Tag::within, In, Space, must<FileOrLevels>> {};
+struct KeyColumn : sor<Name, Text> { static constexpr auto expected = "the name of a key column"; };
+struct Keys : Record<Tag::keys, By, Space, must<KeyColumn>, star<Space, one<','>, Gap, must<KeyColumn>>> {};
+struct Clauses : star<Space, sor<Count, Column, Within, Keys>> {};
 struct Data : Record<Tag::data, DataWord, Space, must<Name>, Space, must<TypeColon>, Space, must<DataType>,
-                     opt<Space, Brackets>, star<Space, sor<Count, Column>>, opt<Space, Equals, Value>,
-                     opt<Space, Column>> {};
+                     opt<Space, Brackets>, Clauses, opt<Space, Equals, Value, Clauses>> {};
 struct Param : Record<Tag::param, ParamWord, Space, must<Target, Prior>, Value> {};
 struct Let : Record<Tag::let, LetWord, Space, must<Target, Equals>, Value> {};
 struct Output : Record<Tag::output, OutputWord, Space, must<Target, OutputSign>, Value> {};

@@ -68,9 +68,13 @@ struct Statement {
   std::optional<Expression> value;   // After `=`, `~` or `factor`; a loop's range.
   std::vector<Statement> body;       // Of a loop.
 
-  std::string type;            // Of data: real, int or label.
-  std::optional<Name> count;   // After `of`.
-  std::optional<Name> column;  // After `from`.
+  std::string type;                  // Of data: real, int, label or date.
+  std::optional<Name> count;         // After `of`.
+  std::optional<Name> column;        // After `from`: a name or a pattern.
+  std::vector<Name> columns;         // After `from`: a list of those.
+  std::optional<Name> file;          // After `in`: a quoted name.
+  std::optional<Expression> levels;  // After `in`: anything else.
+  std::vector<Name> keys;            // After `by`.
 
   std::shared_ptr<const Function> function;
   std::shared_ptr<const Distribution> distribution;

@@ -1,8 +1,7 @@
-// The user's files and overrides, as one source of inputs.
+// The user's files and overrides, before any model asks for them.
 #pragma once
 
 #include <map>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -12,6 +11,8 @@
 namespace reckon {
 
 using NamedInputs = std::map<std::string, Input>;
+// The labels of each size, and of each input without `of`, in the order of their numbers.
+using Numberings = std::map<std::string, std::vector<std::string>>;
 
 // What the user has supplied. It is cheap to copy.
 struct DataSet {
@@ -22,38 +23,11 @@ struct DataSet {
   };
   std::vector<File> files;
   std::map<std::string, Input> overrides;
+  Numberings numberings;  // Of an earlier fit. These labels keep their numbers, and new ones follow them.
+  bool is_saved = false;  // Its file is a saved run's, and was checked when the run began.
 
   // Reads the file now, in place of any earlier one with that path.
   void load(const std::string& path);
-};
-
-// A data set as one model sees it. Knowing all that the model declares lets `Dose` stand for `dose` without
-// `x` ever standing for `X`, or a column for a size.
-class ModelData final : public DataSource {
- public:
-  // `declared` maps each input's key (its `from` name, or its own) to its name in the model.
-  ModelData(DataSet data, std::multimap<std::string, std::string> declared);
-
-  [[nodiscard]] std::optional<Input> find(const std::string& name, InputKind kind) const override;
-  [[nodiscard]] std::vector<std::string> names() const override;
-  [[nodiscard]] bool offers(const std::string& name) const;
-
-  // These three describe what has been asked for so far.
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
-  [[nodiscard]] std::vector<std::string> unused_overrides() const;
-  [[nodiscard]] NamedInputs found_inputs() const;
-
- private:
-  [[nodiscard]] const Input* find_override(const std::string& name) const;
-  [[nodiscard]] const DataField* find_field(const std::string& name) const;
-  [[nodiscard]] bool may_stand_for(const DataField& field, const std::string& name) const;
-  void warn_of_code_page(const DataField& field, const Input& input) const;
-
-  DataSet data_;
-  std::multimap<std::string, std::string> declared_;
-  mutable std::map<std::string, InputKind> found_;
-  mutable std::set<const Input*> used_overrides_;
-  mutable std::vector<std::string> warnings_;
 };
 
 }  // namespace reckon

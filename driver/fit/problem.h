@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "compiler/compile.h"
-#include "driver/data/data_set.h"
+#include "driver/data/model_data.h"
 #include "driver/request/request.h"
 #include "runtime/result.h"
 

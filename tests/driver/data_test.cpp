@@ -4,7 +4,7 @@
 #include <limits>
 #include <random>
 
-#include "driver/data/data_set.h"
+#include "driver/data/model_data.h"
 #include "driver/view/json_text.h"
 #include "grammar/diagnostic.h"
 #include "grammar/text_file.h"
