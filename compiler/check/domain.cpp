@@ -108,7 +108,7 @@ class DomainChecks {
       return;
     }
     const Expr x = subject_.value.element;
-    Check check{condition, Message(subject_.span)};
+    Check check{condition, Message(subject_.span), argument_.empty()};
     if (argument_.empty()) {
       need(check.message << mention(x, axes) << " is " << x << ", but " << owner_ << " needs " << lead);
     } else {
@@ -142,7 +142,7 @@ class DomainChecks {
 
   // Its message is left for the caller to finish.
   Check& of_whole(Expr condition, std::string_view need) {
-    Check check{condition, Message(subject_.span)};
+    Check check{condition, Message(subject_.span), argument_.empty()};
     check.message << (argument_.empty() ? "a draw from " : "the " + argument_ + " of ") << owner_ << " must "
                   << need << ", but " << context_.mention(condition, subject_.text(), subject_.subscripts);
     return checks.emplace_back(std::move(check));

@@ -51,6 +51,7 @@ class Law {
   std::size_t rank = 0;  // Of a draw.
   bool proper = true;
   bool has_atoms = false;  // It is partly discrete, so it cannot be a prior.
+  bool circular = false;   // The ends of its support are joined.
   Exprs leading;           // The shape of the array of draws that the arguments imply.
 
   // Narrows it to one draw. What follows is valid from then on, while the indices of the place are open.

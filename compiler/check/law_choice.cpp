@@ -21,6 +21,7 @@ class ChoiceLaw : public Law {
                                                     : branches_[0]->name + " or " + branches_[1]->name;
     rank = branches_[0]->rank;
     proper = branches_[0]->proper && branches_[1]->proper;
+    circular = branches_[0]->circular && branches_[1]->circular;
     take_leading(branches_[0]->leading);
     take_leading(branches_[1]->leading);
   }

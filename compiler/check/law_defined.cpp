@@ -43,6 +43,7 @@ class DefinedLaw : public Law {
       : Law(scope.context, call), definition_(definition), scope_(scope.context) {
     rank = definition.support.sizes.size();
     proper = !definition.improper;
+    circular = name == "circular" && in_library(definition.name.span);
     const std::vector<Given> given = match_arguments(call, slots_of(definition));
     for (std::size_t k = 0; k < given.size(); ++k) {
       const syntax::Argument& declared = definition.arguments[k];

@@ -103,8 +103,8 @@ Expr enforce(const Checks& checks, Expr value, double fallback, ir::Requirement:
     const auto describe = [message = check->message](std::span<const double> numbers) {
       return message.fill(numbers);
     };
-    value = graph.require(graph.requirement({kind, fallback, describe}), check->condition, value,
-                          check->message.shown);
+    value = graph.require(graph.requirement({kind, fallback, describe, check->is_support}), check->condition,
+                          value, check->message.shown);
   }
   return value;
 }

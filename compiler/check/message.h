@@ -51,6 +51,7 @@ class Message {
 struct Check {
   Expr condition;
   Message message;
+  bool is_support = false;  // See ir::Requirement.
 };
 using Checks = std::vector<Check>;
 

@@ -89,6 +89,7 @@ class ParameterBuilder {
     parameter_.indices = joined(padded, context_.copies(x_.axes));
     parameter_.lower = ir::substitute(placed(law_.support.lower.value), unknown_.indices, padded);
     parameter_.upper = ir::substitute(placed(law_.support.upper.value), unknown_.indices, padded);
+    parameter_.circular = law_.circular && parameter_.lower.known() && parameter_.upper.known();
   }
 
   void add_prior() {

@@ -64,6 +64,14 @@ void lower_definition(Block& block, const Scope& scope, const Statement& stateme
   }
 }
 
+void require_known_circle(const Block& block, const Law& law) {
+  law.context.bind_known();
+  if (!(law.support.lower.value.known() && law.support.upper.value.known()) && block.settled_so_far()) {
+    throw Error(law.span, "the ends of circular cannot depend on a parameter",
+                {"give the parameter a fixed range, such as circular(0, 1), and scale it in a 'let'"});
+  }
+}
+
 // A parameter, or an output that is drawn.
 void lower_random(Block& block, const Scope& scope, const Statement& statement) {
   Context& context = scope.context;
@@ -83,6 +91,9 @@ void lower_random(Block& block, const Scope& scope, const Statement& statement) 
   const Type type = law->support.integer ? Type::integer : Type::real;
   if (statement.kind == Statement::Kind::param) {
     require_prior(*law);
+    if (law->circular) {
+      require_known_circle(block, *law);
+    }
     const ir::Array* array = block.finish(statement, indices, type, range_of(*law));
     add_parameter(
         *law, {reported(context, statement, array, indices), first_of(indices, indices.size() - law->rank)});

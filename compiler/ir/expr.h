@@ -122,6 +122,7 @@ struct Requirement {
   double fallback = not_a_number;
   // Gets the values of the node's shown operands; NaN for those that are not known yet.
   std::function<Diagnostic(std::span<const double> shown)> describe;
+  bool is_support = false;  // It bounds a draw, not an argument: the model means the density to end there.
 };
 
 struct Node;

@@ -94,6 +94,7 @@ struct Parameter : Reported {
   Expr lower;
   Expr upper;
   bool proper = true;
+  bool circular = false;               // Its bounds are known, and joined.
   const Array* coordinates = nullptr;  // None if it is discrete.
   const Array* cube = nullptr;         // None if `no_cube` says why.
   std::optional<Diagnostic> no_cube;

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "compiler/ir/absence.h"
+#include "compiler/ir/known.h"
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/lazy_kernel.h"
 #include "compiler/kernels/observations.h"
@@ -24,6 +25,17 @@ void add_variable(Model& model, const ir::Reported& reported, bool is_output) {
                              .labels = reported.labels,
                              .cells = reported.cells});
   model.draw_size += model.variables.back().size;
+}
+
+std::vector<Circle> circles_of(const ir::Parameter& parameter) {
+  const std::vector<double> lower = ir::tabulate(parameter.indices, parameter.lower);
+  const std::vector<double> upper = ir::tabulate(parameter.indices, parameter.upper);
+  std::vector<Circle> circles;
+  circles.reserve(lower.size());
+  for (std::size_t element = 0; element < lower.size(); ++element) {
+    circles.push_back({lower[element], upper[element]});
+  }
+  return circles;
 }
 
 // Fills in every parameter, in buffer 1.
@@ -121,6 +133,9 @@ Model make_model(const SharedContext& context) {
   Model model;
   for (const ir::Parameter& parameter : shared.model().parameters) {
     add_variable(model, parameter, false);
+    if (parameter.circular) {
+      model.variables.back().circles = circles_of(parameter);
+    }
     if (!parameter.proper) {
       model.improper.push_back(parameter.name);
     }

@@ -220,6 +220,7 @@ def bounded():
     )
     uniform = (lambda x, a, b: 1 / (b - a), lambda x, a, b: (x - a) / (b - a))
     scalar("uniform(a, b)", *uniform, lambda a, b: stats.uniform(a, b - a), {(-1, 3): [0.5, 2.999]})
+    scalar("circular(a, b)", *uniform, lambda a, b: stats.uniform(a, b - a), {(-1, 3): [0.5, 2.999]})
     log_uniform = (lambda x, a, b: 1 / (x * log(b / a)), lambda x, a, b: log(x / a) / log(b / a))
     scalar("log_uniform(a, b)", *log_uniform, stats.loguniform, {(0.1, 50): [2, 49], (1e-30, 1e30): [1e-20]})
 
