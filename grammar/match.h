@@ -37,6 +37,7 @@ enum class Tag {
   let,
   output,
   observation,
+  between,
   factor,
   loop,
   import,

@@ -59,6 +59,7 @@ struct Statement {
     function,
     distribution,
     import,
+    between,  // An observation of ranges, whose two ends are its `brackets`.
   };
   Kind kind = Kind::let;
   Span span;
