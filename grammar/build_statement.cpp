@@ -22,6 +22,12 @@ class StatementBuilder {
         return simple(word(match.children.end()[-2]) == "~" ? output_draw : output, match);
       case Tag::observation:
         return simple(observation, match);
+      case Tag::between:
+        return {between,
+                span(match),
+                name(match.children[0]),
+                {expression(match.children[1]), expression(match.children[2])},
+                expression(match.children[3])};
       case Tag::factor:
         return {factor, span(match), {}, {}, expression(match.children[0])};
       case Tag::import:

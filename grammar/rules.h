@@ -68,6 +68,7 @@ struct Reserved : sor<And, DataWord, DistributionWord, Else, FactorWord, For, Fu
                       LetWord, Not, Or, OutputWord, ParamWord, Then> {};
 
 // These are ordinary names elsewhere.
+struct BetweenWord : Key<'b', 'e', 't', 'w', 'e', 'e', 'n'> {};
 struct By : Key<'b', 'y'> {};
 struct Date : Key<'d', 'a', 't', 'e'> {};
 struct Div : Key<'d', 'i', 'v'> {};
@@ -197,6 +198,10 @@ struct Param : Record<Tag::param, ParamWord, Space, must<Target, Prior>, Value> 
 struct Let : Record<Tag::let, LetWord, Space, must<Target, Equals>, Value> {};
 struct Output : Record<Tag::output, OutputWord, Space, must<Target, OutputSign>, Value> {};
 struct Observation : Record<Tag::observation, Target, must<Likelihood>, Value> {};
+struct EndsComma : one<','> { static constexpr auto expected = "',' and the upper end of the range"; };
+struct Between : Record<Tag::between, at<BetweenWord, Space, one<'('>>, Name, Space,
+                        Bracketed<'(', seq<must<Expression>, Space, must<EndsComma>, Space, must<Expression>>, CloseGroup>,
+                        Space, must<Likelihood>, Value> {};
 struct Factor : Record<Tag::factor, FactorWord, Value> {};
 struct Import : Record<Tag::import, ImportWord, Space, must<Text>> {};
 struct CloseLoop : one<'}'> { static constexpr auto expected = "a statement or '}'"; };
@@ -240,7 +245,7 @@ struct Distribution : Record<Tag::distribution, opt<at<Improper, Space, Distribu
                              Gap, must<Support>, Gap, must<OpenBrace>,
                              Statements<sor<Let, Record<Tag::function, Definition>>>, must<CloseParts>> {};
 
-struct Statement : sor<Data, Param, Let, Output, Factor, Loop, Function, Distribution, Import, Observation> {};
+struct Statement : sor<Data, Param, Let, Output, Factor, Loop, Function, Distribution, Import, Between, Observation> {};
 
 struct ProgramEnd : eof { static constexpr auto expected = "a statement"; };
 struct ExpressionEnd : eof { static constexpr auto expected = "the end of the expression"; };

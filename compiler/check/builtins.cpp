@@ -242,6 +242,10 @@ Value of_law(const Call& call) {
   return lower_law_function(call.scope, call.written);
 }
 
+Value of_range(const Call& call) {
+  return lower_log_probability(call.scope, call.written);
+}
+
 struct Builtin {
   Value (*lower)(const Call&);
   Arity arity;
@@ -295,6 +299,7 @@ const std::map<std::string_view, Builtin>& builtins() {
       {"log_density", {of_law, {2, 2, true}}},
       {"log_cdf", {of_law, {2, 2, true}}},
       {"log_ccdf", {of_law, {2, 2, true}}},
+      {"log_probability", {of_range, {3, 3, true}}},
       {"quantile", {of_law, {2, 2, true}}},
       {"given", {was_given}},
       {"_require", {required, {3, 3}}},

@@ -61,6 +61,7 @@ std::span<const BuiltinHelp> builtin_help() {
       {"log_density", "log_density(d, x): the log density of each draw in x"},
       {"log_cdf", "log_cdf(d, x): log P(X <= x)"},
       {"log_ccdf", "log_ccdf(d, x): log P(X > x)"},
+      {"log_probability", "log_probability(d, low, high): log P(low <= X <= high)"},
       {"quantile", "quantile(d, u): the point with probability u below it"},
       {"truncated", "truncated(d, lower, upper): d within the range, renormalised; a bound may be left out"},
       {"censored", "censored(d, lower, upper): an observation at a bound lies at or beyond it"},

@@ -75,6 +75,10 @@ Expr Law::log_tail_inside(Tail tail, Expr /*x*/) {
   lacks(tail == Tail::lower ? "log_cdf" : "log_ccdf");
 }
 
+Expr Law::log_probability(Expr /*low*/, Expr /*high*/) {
+  lacks("log_cdf");
+}
+
 Expr Law::quantile(Tail /*tail*/, Expr /*mass*/) {
   lacks("quantile");
 }

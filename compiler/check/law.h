@@ -65,6 +65,8 @@ class Law {
   virtual Expr log_density(const Value& x) = 0;
   // log P(X <= x) or log P(X > x), for any x.
   Expr log_tail(Tail tail, Expr x);
+  // log P(low <= X <= high), for any ends that are in order.
+  virtual Expr log_probability(Expr low, Expr high);
   // The point that has this much probability on that side of it.
   virtual Expr quantile(Tail tail, Expr mass);
   // Maps the uniform distribution on the unit cube to this one.

@@ -99,6 +99,13 @@ class TruncatedLaw : public BoundedLaw {
 
   Expr log_density(const Value& x) override { return inner->log_density(x) - log_mass_; }
 
+  Expr log_probability(Expr low, Expr high) override {
+    const Expr first = apply(Op::maximum, low, own.lower.value);
+    const Expr last = apply(Op::minimum, high, own.upper.value);
+    return select(less_equal(first, last), inner->log_probability(first, last) - log_mass_,
+                  context.graph.real(-ir::infinity));
+  }
+
   // It inverts the tail of `inner` in which the range lies, where the probabilities are small and exact.
   Expr quantile(Tail tail, Expr mass) override {
     if (!proper || (log_mass_.is(Op::constant) && log_mass_->value < least_log_mass)) {
@@ -182,6 +189,15 @@ class CensoredLaw : public BoundedLaw {
       value = select(at_lower(x.element), inner->log_tail(Tail::lower, own.lower.value), value);
     }
     return value;
+  }
+
+  // A range that reaches a bound takes in all that lies beyond it.
+  Expr log_probability(Expr low, Expr high) override {
+    const Expr endless = context.graph.real(ir::infinity);
+    const Expr overlaps = both(less_equal(low, own.upper.value), less_equal(own.lower.value, high));
+    const Expr inside =
+        inner->log_probability(select(at_lower(low), -endless, low), select(at_upper(high), endless, high));
+    return select(overlaps, inside, -endless);
   }
 
   Expr quantile(Tail tail, Expr mass) override { return clamped(inner->quantile(tail, mass)); }

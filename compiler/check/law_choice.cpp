@@ -48,6 +48,9 @@ class ChoiceLaw : public Law {
   Expr log_density(const Value& x) override {
     return chosen([&](Law& law) { return law.log_density(x); }).element;
   }
+  Expr log_probability(Expr low, Expr high) override {
+    return chosen([&](Law& law) { return law.log_probability(low, high); }).element;
+  }
   Expr quantile(Tail tail, Expr mass) override {
     return chosen([&](Law& law) { return law.quantile(tail, mass); }).element;
   }

@@ -6,6 +6,7 @@
 
 #include "compiler/check/expression.h"
 #include "compiler/check/law.h"
+#include "compiler/check/range_probability.h"
 #include "compiler/check/statement.h"
 #include "compiler/check/temporaries.h"
 
@@ -90,6 +91,11 @@ class DefinedLaw : public Law {
   Expr log_density(const Value& x) override {
     const Value typed = support.integer ? Value(x.axes, apply(Op::floor, x.element)) : x;
     return apply_part("log_density", {typed}, {}).element;
+  }
+
+  Expr log_probability(Expr low, Expr high) override {
+    const Tails tails{find_part("log_cdf") != nullptr, find_part("log_ccdf") != nullptr};
+    return log_probability_from_parts(*this, tails, low, high);
   }
 
   Expr quantile(Tail tail, Expr mass) override {

@@ -4,6 +4,7 @@
 
 #include "compiler/check/expression.h"
 #include "compiler/check/law.h"
+#include "compiler/check/range_probability.h"
 
 namespace reckon::checker {
 namespace {
@@ -49,6 +50,35 @@ Value lower_law_function(const Scope& scope, const Expression& call) {
   }
   const Expr tail = law->log_tail(call.text == "log_cdf" ? Tail::lower : Tail::upper, x.value.element);
   return {draws.counting, enforce(law->valid_arguments, tail, -ir::infinity)};
+}
+
+Value lower_log_probability(const Scope& scope, const Expression& call) {
+  Context& context = scope.context;
+  const LawPointer law = lower_law(scope, call.operands[0]);
+  if (law->rank > 0) {
+    throw Error(law->span,
+                fmt::format("{} needs a distribution of scalars, and {} is not", call.text, law->name));
+  }
+  const Argument lows = lower_argument(scope, call.operands[1], "lower end");
+  const Argument highs = lower_argument(scope, call.operands[2], "upper end");
+  const Span span = context.blame(call.span);
+  const Value ranges =
+      elementwise({lows.value, highs.value}, span, call.text, [](const Exprs& x) { return x[0]; });
+  const Exprs axes = ranges.rank() == 0 ? context.axes(law->leading) : context.copies(ranges.axes);
+  const Pushed opened(context.open);
+  const Draws draws = open_draws(*law, {}, axes, {"the range", span});
+  const Subject low = lows.at({{draws.counting}}, call.text);
+  const Subject high = highs.at({{draws.counting}}, call.text);
+  Expr value = law->log_probability(low.value.element, high.value.element);
+  // Equal data are an exact value, as in `between`. Ends that parameters bring together hold nothing.
+  context.bind_known();
+  if (!law->support.integer && low.value.element.known() && high.value.element.known()) {
+    const Expr density = only_if(law->admits(low), law->log_density(low.value), -ir::infinity);
+    value = select(equal(low.value.element, high.value.element), density, value);
+  }
+  Checks checks = {ends_in_order(context, low, high)};
+  append(checks, law->valid_arguments);
+  return {draws.counting, enforce(checks, value, -ir::infinity)};
 }
 
 }  // namespace reckon::checker

@@ -1,4 +1,4 @@
-// log_density, log_cdf, log_ccdf and quantile: distributions in expressions.
+// log_density, log_cdf, log_ccdf, log_probability and quantile: distributions in expressions.
 #pragma once
 
 #include "compiler/check/scope.h"
@@ -6,5 +6,6 @@
 namespace reckon::checker {
 
 Value lower_law_function(const Scope& scope, const Expression& call);
+Value lower_log_probability(const Scope& scope, const Expression& call);
 
 }  // namespace reckon::checker

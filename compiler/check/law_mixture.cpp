@@ -72,6 +72,11 @@ class MixtureLaw : public Law {
     });
   }
 
+  Expr log_probability(Expr low, Expr high) override {
+    return combine(Op::log_sum_exp,
+                   [&](Law& law, Expr weight) { return log(weight) + law.log_probability(low, high); });
+  }
+
   // The first coordinate picks a component, and what is left of it serves within the component.
   Value from_cube(const Value& u) override {
     if (rank > 0) {

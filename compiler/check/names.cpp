@@ -16,7 +16,7 @@ namespace {
 bool has_likelihood(const std::vector<Statement>& statements) {
   return std::ranges::any_of(statements, [](const Statement& statement) {
     return statement.kind == Statement::Kind::observation || statement.kind == Statement::Kind::factor ||
-           has_likelihood(statement.body);
+           statement.kind == Statement::Kind::between || has_likelihood(statement.body);
   });
 }
 
@@ -99,6 +99,10 @@ class StatementResolver : public Resolver {
       value(*own.value);
     } else if (own.kind == observation) {
       observe(own);
+    } else if (own.kind == between) {
+      value(own.brackets[0]);
+      value(own.brackets[1]);
+      law(*own.value);
     } else if (own.kind == loop && is_local_loop(own, loops)) {
       resolve(own);
     } else if (own.kind == loop) {

@@ -41,6 +41,23 @@ bool observes(const std::string& input, const std::vector<Statement>& statements
   });
 }
 
+// With those inside loops.
+std::vector<const Statement*> all_statements(const std::vector<Statement>& statements) {
+  std::vector<const Statement*> all;
+  for (const Statement& statement : statements) {
+    all.push_back(&statement);
+    std::ranges::copy(all_statements(statement.body), std::back_inserter(all));
+  }
+  return all;
+}
+
+bool lies_behind_ends(const std::string& name, const std::vector<Statement>& program) {
+  const auto is_behind = [&](const Expression& end) { return names_behind(end, program).contains(name); };
+  return std::ranges::any_of(all_statements(program), [&](const Statement* statement) {
+    return statement->kind == Statement::Kind::between && std::ranges::any_of(statement->brackets, is_behind);
+  });
+}
+
 }  // namespace
 
 bool mentions(const Expression& expression, const std::string& name) {
@@ -50,15 +67,67 @@ bool mentions(const Expression& expression, const std::string& name) {
 }
 
 bool is_observed(const std::string& name, const std::vector<Statement>& statements) {
-  return std::ranges::any_of(statements, [&](const Statement& statement) {
-    return (statement.kind == Statement::Kind::observation && statement.name.text == name) ||
-           is_observed(name, statement.body);
-  });
+  const auto observes_it = [&](const Statement* statement) {
+    return statement->kind == Statement::Kind::observation && statement->name.text == name;
+  };
+  return std::ranges::any_of(all_statements(statements), observes_it) || lies_behind_ends(name, statements);
 }
 
 bool lies_behind_observation(const std::string& input, const std::vector<Statement>& program) {
   Behind behind;
   return observes(input, program, behind);
+}
+
+std::set<std::string> names_computed_with(const Expression& formula) {
+  if (formula.kind == Expression::Kind::name) {
+    return {formula.text};
+  }
+  std::span<const Expression> operands = formula.operands;
+  if (formula.kind == Expression::Kind::conditional) {
+    operands = operands.subspan(1);
+  } else if (formula.kind == Expression::Kind::subscript || formula.kind == Expression::Kind::comprehension) {
+    operands = operands.first(1);
+  }
+  std::set<std::string> names;
+  for (const Expression& operand : operands) {
+    names.merge(names_computed_with(operand));
+  }
+  return names;
+}
+
+std::set<std::string> names_behind(const Expression& formula, const std::vector<Statement>& program) {
+  std::set<std::string> names = names_computed_with(formula);
+  const std::vector<const Statement*> all = all_statements(program);
+  for (auto statement = all.rbegin(); statement != all.rend(); ++statement) {
+    if ((*statement)->kind == Statement::Kind::let && names.contains((*statement)->name.text)) {
+      names.merge(names_computed_with(*(*statement)->value));
+    }
+  }
+  return names;
+}
+
+bool only_ends_read(const std::string& name, const std::vector<Statement>& program) {
+  if (!lies_behind_ends(name, program)) {
+    return false;
+  }
+  std::set<std::string> carriers = {name};
+  const auto reads = [&](const Expression& expression) {
+    return std::ranges::any_of(carriers, [&](const std::string& each) { return mentions(expression, each); });
+  };
+  for (const Statement* statement : all_statements(program)) {
+    const bool in_value = statement->value && reads(*statement->value);
+    const bool in_brackets =
+        statement->kind != Statement::Kind::between && std::ranges::any_of(statement->brackets, reads);
+    const bool is_observed_whole =
+        statement->kind == Statement::Kind::observation && carriers.contains(statement->name.text);
+    if (in_brackets || is_observed_whole || (in_value && statement->kind != Statement::Kind::let)) {
+      return false;
+    }
+    if (in_value) {
+      carriers.insert(statement->name.text);
+    }
+  }
+  return true;
 }
 
 }  // namespace reckon::checker

@@ -163,8 +163,8 @@ void Resolver::refuse_unknown_call(const Expression& expression, bool of_law) co
   const syntax::Name name = expression.name();
   if (!of_law && (definitions.distribution(name) != nullptr || is_combinator(name.text))) {
     throw Error(name.span, fmt::format("{} is a distribution, but a value is needed here", name.text),
-                {"a distribution follows '~', or is the first argument of log_density, log_cdf, log_ccdf or "
-                 "quantile"});
+                {"a distribution follows '~', or is the first argument of log_density, log_cdf, log_ccdf, "
+                 "log_probability or quantile"});
   }
   if (of_law && (definitions.function(name) != nullptr || builtin_arity(name.text))) {
     throw Error(name.span, fmt::format("{} is a function, but a distribution is needed here", name.text),

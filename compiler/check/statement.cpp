@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "compiler/check/arrays.h"
+#include "compiler/check/between.h"
 #include "compiler/check/block.h"
 #include "compiler/check/expression.h"
 #include "compiler/check/jeffreys.h"
@@ -44,6 +45,7 @@ void lower_definition(Block& block, const Scope& scope, const Statement& stateme
   {
     const Pushed opened(context.open);
     dimensions = block.begin(statement, inner);
+    pass_missing_ends(inner, statement);
     value = fit_to_sizes(context, lower(inner, *statement.value), dimensions.unnamed, statement);
   }
   require_rectangle(dimensions.indices, value.axes, context.blame(statement.value->span));
@@ -148,6 +150,8 @@ void lower_by_kind(Block& block, Scope& scope, const Statement& statement) {
       return lower_random(block, scope, statement);
     case observation:
       return lower_observation(block, scope, statement);
+    case between:
+      return lower_between(block, scope, statement);
     case factor:
       return lower_factor(scope, statement);
     case loop:
@@ -192,8 +196,10 @@ void lower_local(Scope& scope, const Statement& statement) {
   if (statement.kind == Statement::Kind::loop || !statement.brackets.empty()) {
     lower_block(scope, statement, false);
   } else {
+    Scope inner(&scope);
+    pass_missing_ends(inner, statement);
     scope.define(statement.name.text,
-                 {keep(scope.context, lower(scope, *statement.value), statement.name.text)});
+                 {keep(scope.context, lower(inner, *statement.value), statement.name.text)});
   }
 }
 

@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "compiler/ir/graph.h"
 #include "compiler/ir/simplify.h"
 #include "stdlib/native/native.h"
@@ -13,18 +15,89 @@ bool is_one_plus_exp(Expr expr) {
   return expr.is(Op::add) && expr[0].is(Op::exp) && expr[1].is_constant(1);
 }
 
+bool is_positive_by_form(Expr expr) {
+  return expr.is(Op::exp) || expr.is(Op::inv_logit) || is_call(expr, "phi") || is_call(expr, "erfc");
+}
+
+// Of one function at two points, as the probability of a range is.
+bool is_tail_difference(Expr expr) {
+  return expr.is(Op::subtract) && expr[0]->op == expr[1]->op && expr[0]->function == expr[1]->function &&
+         (is_positive_by_form(expr[0]) || is_call(expr[0], "erf"));
+}
+
+// 1 + erf(x) or 1 - erf(x).
+bool is_erf_tail(Expr expr) {
+  return (expr.is(Op::add) && is_call(expr[0], "erf") && expr[1].is_constant(1)) ||
+         (expr.is(Op::subtract) && expr[0].is_constant(1) && is_call(expr[1], "erf"));
+}
+
 bool has_stable_log(Expr expr) {
   if (expr.is(Op::select)) {
     return has_stable_log(expr[1]) || has_stable_log(expr[2]);
   }
-  if (expr.is(Op::multiply) || expr.is(Op::divide)) {
-    return expr[0].is(Op::exp) || expr[1].is(Op::exp) || expr[0].is(Op::inv_logit) ||
-           expr[1].is(Op::inv_logit);
+  if (!expr.is(Op::multiply) && !expr.is(Op::divide)) {
+    return is_positive_by_form(expr) || is_tail_difference(expr) || is_erf_tail(expr);
   }
-  return expr.is(Op::exp) || expr.is(Op::inv_logit) || is_call(expr, "phi");
+  const auto is_positive_number = [](Expr factor) { return factor.is(Op::constant) && factor->value > 0; };
+  return is_positive_by_form(expr[0]) || is_positive_by_form(expr[1]) ||
+         (is_positive_number(expr[0]) && has_stable_log(expr[1])) ||
+         (is_positive_number(expr[1]) && has_stable_log(expr[0]));
+}
+
+// log(1 - exp(b) / exp(a)), which is 0 where both vanish.
+Expr log_remainder(Expr a, Expr b) {
+  const Expr nothing = a->graph->real(-infinity);
+  return apply(Op::log1m_exp, select(equal(b, nothing), nothing, b - a));
+}
+
+Expr log_phi(Expr z) {
+  return z->graph->call("_log_phi", {z});
+}
+
+// log(phi(a) - phi(b)), mirrored into the lower tail if need be.
+Expr log_phi_difference(Expr a, Expr b) {
+  const Expr is_upper = less(a->graph->real(0), b);
+  const Expr larger = log_phi(select(is_upper, -b, a));
+  return larger + log_remainder(larger, log_phi(select(is_upper, -a, b)));
+}
+
+// Like the log of the difference itself, each is NaN where that is negative.
+Expr log_of_tail_difference(Expr difference) {
+  using std::numbers::ln2;
+  using std::numbers::sqrt2;
+  const Expr first = difference[0];
+  const Expr a = first[0];
+  const Expr b = difference[1][0];
+  if (first.is(Op::exp)) {
+    return a + log_remainder(a, b);
+  }
+  if (first.is(Op::inv_logit)) {
+    return log_remainder(a, b) - apply(Op::log1p_exp, -a) - apply(Op::log1p_exp, b);
+  }
+  if (is_call(first, "phi")) {
+    return log_phi_difference(a, b);
+  }
+  if (is_call(first, "erfc")) {
+    return log_phi_difference(-sqrt2 * a, -sqrt2 * b) + ln2;
+  }
+  // Near 0, erf has more digits than phi. As a sum, the difference is not rewritten again.
+  Graph& graph = *a->graph;
+  const Expr is_central = less(apply(Op::maximum, apply(Op::abs, a), apply(Op::abs, b)), graph.real(1));
+  return select(is_central, log(first + graph.call("erf", {-b})),
+                log_phi_difference(sqrt2 * a, sqrt2 * b) + ln2);
+}
+
+Expr log_erfc(Expr x) {
+  return log_phi(-std::numbers::sqrt2 * x) + std::numbers::ln2;
 }
 
 Expr stable_log(Expr x) {
+  if (is_tail_difference(x)) {
+    return log_of_tail_difference(x);
+  }
+  if (is_erf_tail(x)) {
+    return log_erfc(x.is(Op::add) ? -x[0][0] : x[1][0]);
+  }
   switch (x->op) {
     case Op::exp:
       return x[0];
@@ -51,7 +124,10 @@ Expr stable_log(Expr x) {
     case Op::sum:
       return x[1].is(Op::exp) ? x->graph->reduce(Op::log_sum_exp, x[0], x[1][0]) : Expr();
     case Op::call:
-      return is_call(x, "phi") ? x->graph->call("_log_phi", {x[0]}) : Expr();
+      if (is_call(x, "erfc")) {
+        return log_erfc(x[0]);
+      }
+      return is_call(x, "phi") ? log_phi(x[0]) : Expr();
     default:
       return {};
   }
@@ -119,6 +195,8 @@ Expr stabilize(const Node& node) {
   switch (node.op) {
     case Op::log:
       return stable_log(x[0]);
+    case Op::log1m_exp:
+      return is_call(x[0], "_log_phi") ? log_phi(-x[0][0]) : Expr();
     case Op::log1p:
       return stable_log1p(x[0]);
     case Op::power:

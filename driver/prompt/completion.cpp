@@ -42,7 +42,7 @@ Candidates model_names(const Workspace& workspace) {
 Candidates language_words(const Workspace& workspace) {
   Candidates words = model_names(workspace);
   words.insert(words.end(), {"data", "param", "let", "output", "factor", "function", "distribution", "import",
-                             "real", "label"});
+                             "real", "label", "between"});
   for (const auto& [name, definition] : library_definitions()) {
     words.push_back(name);
   }

@@ -90,8 +90,10 @@ std::vector<std::string> Draft::drop(const std::string& name) {
   std::vector<std::string> dropped;
   for (std::ptrdiff_t i = std::ssize(entries_) - 1; i >= 0; --i) {
     const Entry& entry = *entries_[i];
-    if (target.clashes_with(entry.footprint) ||
-        (name == "factor" && entry.kind == Kind::factor && dropped.empty())) {
+    const bool is_named_by_keyword =
+        (name == "factor" && entry.kind == Kind::factor) ||
+        (name == "between" && entry.kind == Kind::between && !footprint().defined.contains(name));
+    if (target.clashes_with(entry.footprint) || (is_named_by_keyword && dropped.empty())) {
       dropped.insert(dropped.begin(), entry.text);
       entries_.erase(entries_.begin() + i);
     }

@@ -16,8 +16,8 @@ class Draft {
   // put in an order in which each name is defined before it is read.
   std::vector<std::string> add(const std::shared_ptr<const Source>& source);
 
-  // Removes a name's observations if it has any, else its definition; "factor" names the last factor. Returns
-  // what was removed.
+  // Removes a name's observations if it has any, else its definition; "factor" and "between" name the last
+  // such statement. Returns what was removed.
   std::vector<std::string> drop(const std::string& name);
 
   // Only the statements that these names depend on.

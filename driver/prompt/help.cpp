@@ -20,6 +20,7 @@ param mu ~ normal(0, 10)          an unknown and its prior
 param a[J] ~ normal(mu, 1)        an array of unknowns
 let m = a[g] + 2 * x              a derived value
 y ~ normal(m, 1)                  an observation
+between(lo, hi) ~ normal(m, 1)    an observation that lies in a range
 factor -mu^2                      a term of the log likelihood
 output ratio = exp(mu)            a derived value that is summarised
 output y_new ~ normal(mu, 1)      a prediction

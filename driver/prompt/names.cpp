@@ -1,6 +1,7 @@
 #include "driver/prompt/names.h"
 
 #include <algorithm>
+#include <span>
 
 namespace reckon {
 namespace {
@@ -36,12 +37,12 @@ void add_calls(const std::vector<Statement>& lets, const std::vector<syntax::Fun
   std::erase_if(read, [](const std::string& name) { return !name.ends_with("()"); });
 }
 
-ObservedPart observed_part(const Statement& observation, const Statement* loop) {
-  ObservedPart part{observation.name.text};
-  if (observation.brackets.empty()) {
+ObservedPart observed_part(std::string name, std::span<const Expression> subscripts, const Statement* loop) {
+  ObservedPart part{std::move(name)};
+  if (subscripts.empty()) {
     return part;
   }
-  const Expression* place = &observation.brackets.front();
+  const Expression* place = &subscripts.front();
   if (place->kind == Expression::Kind::binder) {
     place = &place->operands.front();
   } else if (loop != nullptr && place->kind == Expression::Kind::name && place->text == loop->name.text) {
@@ -53,6 +54,38 @@ ObservedPart observed_part(const Statement& observation, const Statement* loop) 
   part.first = first.kind == Expression::Kind::integer ? first.number : part.first;
   part.last = last.kind == Expression::Kind::integer ? last.number : part.last;
   return part;
+}
+
+struct Mention {
+  std::string name;
+  std::span<const Expression> subscripts;
+};
+
+// The name is empty if the formula has no variable.
+Mention first_variable(const Expression& formula) {
+  if (formula.kind == Expression::Kind::name && formula.text != "inf" && formula.text != "pi") {
+    return {formula.text, {}};
+  }
+  if (formula.kind == Expression::Kind::subscript && formula.operands[0].kind == Expression::Kind::name) {
+    return {formula.operands[0].text, std::span(formula.operands).subspan(1)};
+  }
+  for (const Expression& operand : formula.operands) {
+    if (Mention found = first_variable(operand); !found.name.empty()) {
+      return found;
+    }
+  }
+  return {};
+}
+
+// between(y - 0.5, y + 0.5) observes y, and between(low, high) the pair.
+void add_range(const Statement& between, const Statement* loop, const Names& locals, Footprint& footprint) {
+  const Mention low = first_variable(between.brackets[0]);
+  const Mention high = first_variable(between.brackets[1]);
+  const Mention& lead = low.name.empty() ? high : low;
+  if (!lead.name.empty() && !locals.contains(lead.name)) {
+    const std::string name = low.name == high.name ? low.name : low.name + ", " + high.name;
+    footprint.observed.push_back(observed_part(name, lead.subscripts, loop));
+  }
 }
 
 void add_definition(const Statement& statement, Footprint& footprint) {
@@ -95,7 +128,9 @@ void add_statement(const Statement& statement, const Statement* loop, Names loca
     }
   } else if (statement.kind == Statement::Kind::observation) {
     footprint.read.insert(statement.name.text);
-    footprint.observed.push_back(observed_part(statement, loop));
+    footprint.observed.push_back(observed_part(statement.name.text, statement.brackets, loop));
+  } else if (statement.kind == Statement::Kind::between) {
+    add_range(statement, loop, locals, footprint);
   } else if (statement.kind != Statement::Kind::factor) {
     add_definition(statement, footprint);
   }
