@@ -54,10 +54,13 @@ class Gatherer {
         !std::ranges::all_of(sum.indices, ir::is_fixed)) {
       return {};
     }
+    // A subscript is out of range only in a branch that its row does not take. Such a row reads no element,
+    // but still counts, so it goes with the nearest.
+    const Expr owner = apply(ir::Op::minimum, apply(ir::Op::maximum, subscripts[0], at_[0][0]), at_[0][1]);
     if (sum.indices.empty()) {
-      return select(equal(subscripts[0], at_[0]), sum.value, ir::constant_like(sum.value, 0));
+      return select(equal(owner, at_[0]), sum.value, ir::constant_like(sum.value, 0));
     }
-    return over_rows_of_element(sum, subscripts[0]);
+    return over_rows_of_element(sum, owner);
   }
 
  private:

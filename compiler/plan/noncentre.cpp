@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/ir/rewrite.h"
+#include "compiler/kernels/ranges.h"
 
 namespace reckon::plan {
 namespace {
@@ -38,6 +39,14 @@ std::optional<Standardized> standardized_in(Expr node, Expr x) {
   return Standardized{{{node, squared}}, location, node.is(Op::divide) ? spread : 1.0 / spread};
 }
 
+// In a branch that is not taken, a location or a scale may be undefined though the density is not.
+bool is_always_computed(Expr wanted, Expr density) {
+  const ir::Exprs reached = ir::nodes_below({density}, [](Expr node) {
+    return !node.is(Op::select) && !node.is(Op::weigh) && !ir::is_reduction(node->op);
+  });
+  return std::ranges::count(reached, wanted) > 0;
+}
+
 // The only one in a density, or in each branch of it: a series often starts with another distribution.
 std::optional<Standardized> only_standardized_in(Expr density, Expr x) {
   if (density.is(Op::select) && density[0].known()) {
@@ -56,12 +65,14 @@ std::optional<Standardized> only_standardized_in(Expr density, Expr x) {
       found.push_back(*candidate);
     }
   }
-  return found.size() == 1 ? std::optional(found[0]) : std::nullopt;
+  const bool is_only = found.size() == 1 && is_always_computed(found[0].nodes[0].first, density);
+  return is_only ? std::optional(found[0]) : std::nullopt;
 }
 
 class Noncentring {
  public:
-  Noncentring(const Context& context, kernels::BlockDesign& design) : context_(context), design_(design) {}
+  Noncentring(const Context& context, kernels::BlockDesign& design)
+      : context_(context), design_(design), bounds_(context) {}
 
   bool apply(const ir::Parameter& parameter) {
     const std::optional<ir::Sum> prior = prior_of(parameter);
@@ -75,7 +86,7 @@ class Noncentring {
     const Expr element = graph.load(parameter.array, prior->indices);
     const Expr x = on_logs ? ir::log(element) : element;
     const std::optional<Standardized> found = only_standardized(*prior, x, element);
-    if (!found) {
+    if (!found || !has_usable_scale(*prior, *found)) {
       return false;
     }
 
@@ -98,13 +109,66 @@ class Noncentring {
       replacements.emplace(node, squared ? square(u) : u);
     }
     design_.sums.push_back(prior->with(prior->indices, ir::replace(prior->value, std::move(replacements))));
-    ir::Sum& jacobian = design_.sums.emplace_back(
-        prior->with(prior->indices, on_logs ? ir::log(found->scale) + moved : ir::log(found->scale)));
+    const auto has_positive_spread = [&](const auto& each) {
+      return is_never_negative(*prior, each.first[1]);
+    };
+    const bool is_signed = !std::ranges::all_of(found->nodes, has_positive_spread);
+    const Expr log_scale = ir::log(is_signed ? ir::apply(Op::abs, found->scale) : found->scale);
+    ir::Sum& jacobian =
+        design_.sums.emplace_back(prior->with(prior->indices, on_logs ? log_scale + moved : log_scale));
     jacobian.role = ir::Role::jacobian;
     return true;
   }
 
  private:
+  // Whether the prior rejects every point at which this is not positive, as the library's do for a spread.
+  [[nodiscard]] bool is_required_positive(const ir::Sum& prior, Expr spread) const {
+    const Expr test = less(context_.graph().real(0), spread);
+    return std::ranges::any_of(context_.terms(), [&](const ir::Sum& sum) {
+      return sum.term == prior.term && sum.kind == ir::Sum::Kind::veto &&
+             std::ranges::count(ir::nodes_below({sum.value}), test) > 0;
+    });
+  }
+
+  bool is_never_negative(const ir::Sum& prior, Expr spread) {
+    return is_required_positive(prior, spread) || bounds_(spread).lowest >= 0;
+  }
+
+  // Whether it is 0 on no set that has any probability; max(w, 0), for one, is.
+  bool is_almost_never_zero(Expr spread) {
+    if (bounds_(spread).lowest > 0 || bounds_(spread).highest < 0) {
+      return true;
+    }
+    switch (spread->op) {
+      case Op::load:
+        return kernels::parameter_loaded_by(context_, spread) != nullptr;
+      case Op::exp:
+      case Op::inv_logit:
+      case Op::log1p_exp:
+        return true;
+      case Op::negate:
+      case Op::abs:
+      case Op::sqrt:
+      case Op::power:
+        return is_almost_never_zero(spread[0]);
+      case Op::multiply:
+      case Op::divide:
+        return is_almost_never_zero(spread[0]) && is_almost_never_zero(spread[1]);
+      default:
+        return false;
+    }
+  }
+
+  // x = location + scale * u is a change of variables for a scale of either sign, but not for a scale of 0,
+  // nor for the root of a negative variance.
+  bool has_usable_scale(const ir::Sum& prior, const Standardized& found) {
+    return std::ranges::all_of(found.nodes, [&](const auto& each) {
+      const auto& [node, squared] = each;
+      return is_required_positive(prior, node[1]) ||
+             (is_almost_never_zero(node[1]) && (!squared || bounds_(node[1]).lowest >= 0));
+    });
+  }
+
   // The one term of its prior, if that runs over its elements and has not been merged into another sum.
   [[nodiscard]] std::optional<ir::Sum> prior_of(const ir::Parameter& parameter) const {
     std::vector<ir::Sum> priors = context_.terms();
@@ -153,6 +217,7 @@ class Noncentring {
 
   const Context& context_;
   kernels::BlockDesign& design_;
+  kernels::Bounds bounds_;
 };
 
 }  // namespace
