@@ -6,6 +6,7 @@
 
 #include "runtime/diagnostics/loo.h"
 #include "runtime/diagnostics/summary.h"
+#include "runtime/diagnostics/walls.h"
 #include "runtime/mcmc/jump.h"
 
 namespace reckon {
@@ -92,6 +93,9 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
   }
   report_sizes(result);
   result.interrupted = monitor.interrupted();
+  if (!result.interrupted) {
+    check_walls(model, plan, result);
+  }
   if (options.loo && !result.interrupted) {
     add_loo(model, workers, result);
   }

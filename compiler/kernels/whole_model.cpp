@@ -8,6 +8,8 @@
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/lazy_kernel.h"
 #include "compiler/kernels/observations.h"
+#include "compiler/kernels/wall_cause.h"
+#include "compiler/kernels/wall_proof.h"
 
 namespace reckon::kernels {
 namespace {
@@ -169,6 +171,9 @@ Model make_model(const SharedContext& context) {
   model.explain = [context](std::span<const std::vector<double>> points) {
     return explain(*context, points);
   };
+  if (!is_free_of_walls(shared)) {
+    model.undeclared_wall = [context](In values) { return undeclared_wall(*context, values); };
+  }
   return model;
 }
 
