@@ -66,7 +66,7 @@ void Watcher::show(const Progress& progress) {
   const std::string bar =
       repeat(terminal_.glyph("█", "#"), done) + repeat(terminal_.glyph("░", "."), cells - done);
   const std::string line = fmt::format("{} {} {}", progress.stage, bar, figures);
-  print_message(fmt::format("\r{}\x1B[K", fit(line, terminal_.width - 1, terminal_)));
+  std::fputs(fmt::format("\r{}\x1B[K", fit(line, terminal_.width - 1, terminal_)).c_str(), stderr);
 }
 
 }  // namespace reckon

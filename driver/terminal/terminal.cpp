@@ -15,11 +15,15 @@
 #include <utility>
 
 #include "grammar/diagnostic.h"
+#include "grammar/printable.h"
 
 namespace reckon {
 namespace {
 
 constexpr std::size_t column_gap = 2;
+// For each Style, then the one that ends a style.
+constexpr std::array<std::string_view, 6> style_codes = {"\x1B[1m",    "\x1B[2m",  "\x1B[1;31m",
+                                                         "\x1B[1;33m", "\x1B[34m", "\x1B[0m"};
 
 std::string_view environment(const char* name) {
   const char* value = std::getenv(name);
@@ -104,6 +108,20 @@ void append_wrapped(std::string& line, std::string_view text, const Terminal& te
   }
 }
 
+// Labels and names come from files, so no control character gets through but the styles of `paint`.
+std::string printable_in_style(std::string_view text, const Terminal& terminal) {
+  std::string shown;
+  while (!text.empty()) {
+    const auto* style =
+        std::ranges::find_if(style_codes, [&](std::string_view code) { return text.starts_with(code); });
+    const bool is_style = terminal.colour && style != style_codes.end();
+    const std::string_view part = text.substr(0, is_style ? style->size() : text.find('\x1B', 1));
+    shown += is_style ? std::string(part) : printable(part);
+    text.remove_prefix(part.size());
+  }
+  return shown;
+}
+
 }  // namespace
 
 Terminal Terminal::of(std::FILE* stream) {
@@ -123,8 +141,8 @@ Terminal Terminal::of(std::FILE* stream) {
 }
 
 std::string Terminal::paint(Style style, std::string_view text) const {
-  constexpr std::array<std::string_view, 5> codes = {"1", "2", "1;31", "1;33", "34"};
-  return colour ? fmt::format("\x1B[{}m{}\x1B[0m", codes[static_cast<int>(style)], text) : std::string(text);
+  return colour ? fmt::format("{}{}{}", style_codes[static_cast<int>(style)], text, style_codes.back())
+                : std::string(text);
 }
 
 std::size_t display_width(std::string_view text) {
@@ -214,14 +232,15 @@ std::string render_table(TextTable table, const Terminal& terminal) {
 }
 
 void print(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+  const std::string shown = printable_in_style(text, Terminal::of(stdout));
+  if (std::fwrite(shown.data(), 1, shown.size(), stdout) != shown.size() || std::fflush(stdout) != 0) {
     throw Error({}, fmt::format("cannot write the output: {}", std::strerror(errno)));
   }
 }
 
 void print_message(std::string_view text) {
   const Terminal terminal = Terminal::of(stderr);
-  std::string painted(text);
+  std::string painted = printable(shortened(text));
   const std::size_t error = painted.find("error:");
   const std::size_t place = std::min(error, painted.find("warning:"));
   if (place < painted.find('\n')) {
