@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <iconv.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
@@ -9,7 +10,6 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
-#include <filesystem>
 #include <string_view>
 #include <utility>
 
@@ -115,7 +115,7 @@ const char* wide_encoding(std::string_view bytes) {
 void refuse_containers(std::string_view bytes, const std::string& name) {
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw Error({}, fmt::format("{} is a spreadsheet workbook or an archive, not text", name),
-                {"export the sheet: File > Save As, with the type \"CSV UTF-8\""});
+                {"a model is a text file, and comes before the data files"});
   }
   if (bytes.starts_with("\x1F\x8B")) {
     throw Error({}, fmt::format("{} is compressed", name), {"unpack it first, with gunzip"});
@@ -127,61 +127,66 @@ void unify_line_ends(std::string& text) {
   if (kept == std::string::npos) {
     return;
   }
-  for (std::size_t at = kept; at < text.size(); ++at) {
-    if (text[at] != '\r') {
-      text[kept++] = text[at];
-    } else if (text[at + 1] != '\n') {
+  for (std::size_t at = kept; at < text.size();) {
+    if (text[++at] != '\n') {
       text[kept++] = '\n';
     }
+    const std::size_t end = std::min(text.find('\r', at), text.size());
+    std::memmove(text.data() + kept, text.data() + at, end - at);
+    kept += end - at;
+    at = end;
   }
   text.resize(kept);
 }
 
 // Text copied from a page of Markdown. The lines stay, so that line numbers do.
 void blank_code_fence(std::string& text) {
-  const std::size_t closing = text.rfind("\n```");
-  if (!text.starts_with("```") || closing == std::string::npos ||
-      text.find_first_not_of("` \n", closing) != std::string::npos) {
+  const std::size_t closing = text.starts_with("```") ? text.rfind("\n```") : std::string::npos;
+  if (closing == std::string::npos || text.find_first_not_of("` \n", closing) != std::string::npos) {
     return;
   }
   text.resize(closing + 1);
   text.erase(0, text.find('\n'));
 }
 
-std::string read_file_bytes(const std::string& path, std::size_t max_bytes) {
-  const auto failure = [&] {
-    return Error({}, fmt::format("cannot read {}: {}", path, std::strerror(errno)));
-  };
+[[noreturn]] void refuse_unreadable(const std::string& name) {
+  throw Error({}, fmt::format("cannot read {}: {}", name, std::strerror(errno)));
+}
+
+}  // namespace
+
+std::string read_bytes(std::FILE* stream, const std::string& name, std::size_t max_bytes) {
   const auto too_large = [&] {
-    return Error({}, fmt::format("{} is larger than the limit of {} MB", path, max_bytes >> 20));
+    return Error({}, fmt::format("{} is larger than the limit of {} MB", name, max_bytes >> 20));
   };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  if (!file) {
-    throw failure();
-  }
   std::string bytes;
-  std::error_code no_size;  // A pipe has none.
-  if (const std::uintmax_t size = std::filesystem::file_size(path, no_size); !no_size) {
-    if (size > max_bytes) {
+  if (struct stat status{}; fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode)) {
+    if (std::cmp_greater(status.st_size, max_bytes)) {
       throw too_large();
     }
     constexpr std::size_t overread = 128;  // Vectorised parsers read past the end.
-    bytes.reserve(size + overread);
+    bytes.reserve(status.st_size + overread);
   }
   std::array<char, 65536> buffer;
-  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
+  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), stream)) {
     if (bytes.size() + count > max_bytes) {
       throw too_large();
     }
     bytes.append(buffer.data(), count);
   }
-  if (std::ferror(file.get()) != 0) {
-    throw failure();
+  if (std::ferror(stream) != 0) {
+    refuse_unreadable(name);
   }
   return bytes;
 }
 
-}  // namespace
+std::string read_bytes(const std::string& path, std::size_t max_bytes) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  if (!file) {
+    refuse_unreadable(path);
+  }
+  return read_bytes(file.get(), path, max_bytes);
+}
 
 Text decode_text(std::string bytes, const std::string& name) {
   refuse_containers(bytes, name);
@@ -201,7 +206,7 @@ Text decode_text(std::string bytes, const std::string& name) {
 }
 
 Text read_text(const std::string& path, std::size_t max_bytes) {
-  return decode_text(read_file_bytes(path, max_bytes), path);
+  return decode_text(read_bytes(path, max_bytes), path);
 }
 
 std::shared_ptr<const Source> read_source(const std::string& path) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdio>
 #include <memory>
 #include <string>
 
@@ -18,6 +19,8 @@ struct Text {
 
 // Each throws an Error that names the file.
 Text decode_text(std::string bytes, const std::string& name);
+std::string read_bytes(const std::string& path, std::size_t max_bytes);
+std::string read_bytes(std::FILE* stream, const std::string& name, std::size_t max_bytes);
 Text read_text(const std::string& path, std::size_t max_bytes);
 std::shared_ptr<const Source> read_source(const std::string& path);
 

@@ -6,11 +6,11 @@ build_folder=$root/build
 
 build_packages=(
   clang-19 lld-19 llvm-19-dev cmake ninja-build
-  libboost-dev libcli11-dev libedit-dev libeigen3-dev libfmt-dev librandom123-dev libsimdjson-dev
-  libutf8proc-dev libzstd-dev nlohmann-json3-dev tao-pegtl-dev zlib1g-dev
+  libboost-dev libcli11-dev libedit-dev libeigen3-dev libexpat1-dev libfmt-dev libminizip-dev librandom123-dev
+  libsimdjson-dev libutf8proc-dev libzstd-dev nlohmann-json3-dev tao-pegtl-dev zlib1g-dev
 )
-test_packages=(libgmock-dev libgtest-dev python3-pexpect python3-pytest python3-scipy libclang-rt-19-dev
-  libopenmpi-dev openmpi-bin)
+test_packages=(libgmock-dev libgtest-dev python3-openpyxl python3-pexpect python3-pytest python3-scipy
+  libclang-rt-19-dev libopenmpi-dev openmpi-bin)
 
 # Runs a command, and shows its output only if it fails.
 quietly() {

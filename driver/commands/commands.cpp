@@ -64,7 +64,8 @@ std::string overview(const std::vector<Command>& commands) {
         fmt::format("  {:<10}{:<19}{}\n", command.usage.name, command.usage.operands, command.usage.summary);
   }
   return text +
-         "\nWith no command, reckon opens the prompt. Data files are .csv, .tsv or .json.\n"
+         "\nWith no command, reckon opens the prompt.\n"
+         "Data files are tables in text, .xlsx, JSON, R or BUGS data, .npy or .npz; - is standard input.\n"
          "reckon COMMAND --help lists a command's options, and reckon --version prints the version.\n";
 }
 

@@ -1,5 +1,6 @@
 #include "driver/data/cells.h"
 
+#include <fmt/core.h>
 #include <utf8proc.h>
 
 #include <algorithm>
@@ -38,7 +39,7 @@ void replace_each(std::string& text, std::string_view from, std::string_view to)
 }
 
 bool is_missing_mark(std::string_view cell) {
-  constexpr std::array<std::string_view, 10> marks = {"",    "NA",  "N/A",  "n/a",  "#N/A",
+  constexpr std::array<std::string_view, 11> marks = {"",    ".",   "NA",   "N/A",  "n/a", "#N/A",
                                                       "NaN", "nan", "null", "NULL", "<NA>"};
   return std::ranges::find(marks, cell) != marks.end();
 }
@@ -111,6 +112,20 @@ std::optional<CellNumber> read_local_number(std::string_view text) {
   return with_comma ? std::optional(CellNumber{*with_comma, DecimalMark::comma}) : std::nullopt;
 }
 
+// Through the digits, so that 0.7% is the very number that 0.007 is.
+double hundredth(double number) {
+  return parse_plain(fmt::format("{}e-2", number)).value_or(number / 100);
+}
+
+std::optional<CellNumber> read_percentage(std::string_view text) {
+  std::optional<CellNumber> number = read_local_number(text);
+  if (!number || !std::isfinite(number->value)) {
+    return std::nullopt;
+  }
+  return CellNumber{hundredth(number->value), number->evidence, number->doubtful, hundredth(number->grouped),
+                    true};
+}
+
 }  // namespace
 
 std::string_view trim(std::string_view text) {
@@ -179,6 +194,13 @@ std::optional<CellNumber> read_number(std::string_view cell) {
                          [](unsigned char byte) { return byte < 0x80 ? std::tolower(byte) : byte; });
   if (text == "true" || text == "false") {
     return CellNumber{text == "true" ? 1.0 : 0.0};
+  }
+  if (text.ends_with('%')) {
+    return read_percentage(trim(std::string_view(text).substr(0, text.size() - 1)));
+  }
+  // Fortran writes 1.0D-3. Without a mark or a sign, 12D3 is more likely a name.
+  if (text.find_first_of(".,+-") != text.npos) {
+    std::ranges::replace(text, 'd', 'e');
   }
   return read_local_number(text);
 }

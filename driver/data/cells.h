@@ -24,9 +24,11 @@ struct CellNumber {
   // For `1,234` and `1.234`, whose `value` takes the mark as decimal: the mark, and the other reading.
   DecimalMark doubtful = DecimalMark::unknown;
   double grouped = 0;
+  bool is_percentage = false;  // `12%` has the value 0.12.
 };
 
-// Reads numbers, truth values and the marks of a missing value; nothing if the cell is other text.
+// Reads numbers, percentages, truth values and the marks of a missing value; nothing if the cell is other
+// text.
 std::optional<CellNumber> read_number(std::string_view cell);
 
 // In quotes, shortened and without control characters, for a message.

@@ -20,8 +20,7 @@ struct DataField {
   std::function<Input(InputKind kind, std::vector<std::string>& warnings)> read;
 };
 
-// Each throws an Error that names `path`.
-std::vector<DataField> read_table(std::string text, const std::string& path);
+// Throws an Error that names `path`.
 std::vector<DataField> read_json(std::string text, const std::string& path);
 
 }  // namespace reckon

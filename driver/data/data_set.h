@@ -7,6 +7,7 @@
 
 #include "compiler/check/data.h"
 #include "driver/data/data_file.h"
+#include "driver/data/sheet.h"
 
 namespace reckon {
 
@@ -20,13 +21,15 @@ struct DataSet {
     std::string path;
     std::vector<DataField> fields;
     bool guessed_code_page = false;
+    std::vector<Sheet> sheets;  // All that it holds. Until a model chooses, `fields` are those of the first.
+    std::string sheet_name;
   };
   std::vector<File> files;
   std::map<std::string, Input> overrides;
   Numberings numberings;  // Of an earlier fit. These labels keep their numbers, and new ones follow them.
   bool is_saved = false;  // Its file is a saved run's, and was checked when the run began.
 
-  // Reads the file now, in place of any earlier one with that path.
+  // Reads the file now, in place of any earlier one with that path. `-` is standard input.
   void load(const std::string& path);
 };
 

@@ -3,7 +3,6 @@
 #include <simdjson.h>
 
 #include <cmath>
-#include <filesystem>
 #include <limits>
 #include <map>
 #include <optional>
@@ -11,7 +10,9 @@
 
 #include "driver/data/cells.h"
 #include "driver/data/data_file.h"
+#include "driver/data/formats/array_values.h"
 #include "driver/data/json_syntax.h"
+#include "driver/data/sheet.h"
 #include "grammar/diagnostic.h"
 
 namespace reckon {
@@ -28,17 +29,6 @@ simdjson::dom::array array_of(Element element) {
 }
 simdjson::dom::object object_of(Element element) {
   return element.get_object().value();
-}
-
-std::string describe_cell(const std::string& place, const std::vector<std::int64_t>& shape,
-                          std::size_t element) {
-  std::string indices;
-  for (std::size_t dimension = shape.size(); dimension-- > 0;) {
-    const std::size_t size = std::max<std::int64_t>(shape[dimension], 1);
-    indices = fmt::format("{}{}{}", element % size + 1, indices.empty() ? "" : ", ", indices);
-    element /= size;
-  }
-  return shape.empty() ? place : fmt::format("{}, element [{}]", place, indices);
 }
 
 // Lays nested arrays out in row-major order.
@@ -154,7 +144,7 @@ class JsonFields {
     } else if (is_records(root)) {
       add_records(children(root));
     } else if (root.is_array()) {
-      add(std::filesystem::path(path_).stem().string(), root, true);
+      add(file_stem(path_), root, true);
     } else {
       throw Error({}, fmt::format("{} holds a single value", path_), {"write an object: {\"y\": [1, 2, 3]}"});
     }
@@ -306,9 +296,6 @@ class JsonFields {
 }  // namespace
 
 std::vector<DataField> read_json(std::string text, const std::string& path) {
-  if (trim(text).empty()) {
-    throw Error({}, fmt::format("{} is empty", path));
-  }
   return JsonFields(std::move(text), path).take();
 }
 

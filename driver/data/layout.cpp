@@ -4,43 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <optional>
-#include <utility>
+#include <set>
 
 #include "driver/data/cells.h"
+#include "driver/data/matrix_layout.h"
 #include "grammar/diagnostic.h"
 
 namespace reckon {
 namespace {
-
-// The separator and the header are judged from this many rows.
-constexpr std::size_t sample_rows = 60;
-
-// How many rows share the commonest width, and that width.
-std::pair<std::size_t, std::size_t> commonest_width(const Rows& rows) {
-  std::map<std::size_t, std::size_t> counts;
-  std::pair<std::size_t, std::size_t> best;
-  for (std::size_t row = 0; row < rows.size(); ++row) {
-    best = std::max(best, {++counts[rows.width(row)], rows.width(row)});
-  }
-  return best;
-}
-
-// A spreadsheet with decimal commas writes a single column without any separator.
-bool is_lone_column(std::string_view text) {
-  const Rows lines(text, '\n', sample_rows);
-  if (lines.size() == 0 || lines.broken_quote_line() != 0 || read_number(lines.field(0, 0)) ||
-      lines.field(0, 0).find_first_of(",;\t") != std::string::npos) {
-    return false;
-  }
-  for (std::size_t row = 1; row < lines.size(); ++row) {
-    if (!read_number(lines.field(row, 0))) {
-      return false;
-    }
-  }
-  return true;
-}
 
 bool holds_number(const Rows& rows, std::size_t row) {
   for (std::size_t column = 0; column < rows.width(row); ++column) {
@@ -61,13 +33,12 @@ std::size_t word_count(const Rows& rows, std::size_t row) {
   return count + (count > 0 && rows.field(row, 0).empty() ? 1 : 0);
 }
 
-// The first of the wordiest rows, unless as wordy a row stands between a gap and numbers, below a preamble. A
-// wrong guess is never silent: the model's inputs are then not found.
-std::optional<std::size_t> find_header(const Rows& rows) {
+// The first of the wordiest rows, unless as wordy a row stands between a gap and numbers, below a preamble.
+std::optional<std::size_t> wordiest_row(const Rows& rows, std::size_t first) {
   std::optional<std::size_t> header;
   std::size_t most = 0;
-  const std::size_t end = std::min(rows.size(), sample_rows);
-  for (std::size_t row = 0; row < end; ++row) {
+  const std::size_t end = std::min(rows.size(), first + sample_rows);
+  for (std::size_t row = first; row < end; ++row) {
     const bool has_next = row + 1 < rows.size();
     const bool above_numbers = has_next && holds_number(rows, row + 1);
     const bool is_remark = rows.field(row, 0).starts_with('#') && has_next && !above_numbers;
@@ -89,130 +60,174 @@ std::optional<std::size_t> find_header(const Rows& rows) {
 
 // R's write.table leaves the column of row names out of the header. With commas, only quotes tell that from
 // a decimal comma.
-bool omits_row_names(const Rows& rows, std::size_t header, char separator) {
+bool omits_row_names(const Rows& rows, std::size_t header, const Dialect& dialect) {
   for (std::size_t row = header + 1; row < rows.size(); ++row) {
     if (rows.width(row) != rows.width(header) + 1 || rows.field(row, rows.width(header)).empty() ||
-        (separator == ',' && !rows.is_quoted(row, 0))) {
+        (dialect.separator == ',' && !rows.is_quoted(row, 0))) {
       return false;
     }
   }
-  return header + 1 < rows.size();
+  return header + 1 < rows.size() && !dialect.is_worksheet && !dialect.was_spaced;
 }
 
-std::size_t filled_width(const Rows& rows, std::size_t row) {
-  std::size_t width = rows.width(row);
-  while (width > 0 && rows.field(row, width - 1).empty()) {
-    --width;
+// A title or remark that has no header between it and a grid of numbers.
+bool is_title(const Rows& rows, std::size_t row, const Dialect& dialect) {
+  const std::size_t next = row + 1;
+  if (next == rows.size() || word_count(rows, next) > 0 || omits_row_names(rows, row, dialect)) {
+    return false;
   }
-  return width;
+  if (rows.filled_width(row) == 1 && is_header_of_numbers(rows, next)) {
+    return true;
+  }
+  const bool is_too_narrow = rows.width(row) == 1 && rows.filled_width(next) > 1;
+  const bool is_remark = rows.field(row, 0).starts_with('#') && rows.width(row) != rows.width(next);
+  return !dialect.is_worksheet && (is_too_narrow || is_remark);
 }
 
-void check_widths(const Rows& rows, const Layout& layout, char separator, const std::string& path) {
-  const std::size_t model_row = layout.names.empty() ? 0 : layout.first_row - 1;
-  const std::size_t widest = std::max(layout.columns, rows.width(model_row));
-  for (std::size_t row = layout.first_row; row < rows.size(); ++row) {
-    const std::size_t width = rows.width(row);
-    if (width >= layout.columns && (width <= widest || filled_width(rows, row) <= layout.columns)) {
-      continue;
+// Files that were joined end to end keep their byte-order marks.
+std::string column_name(const Rows& rows, std::size_t row, std::size_t column) {
+  std::string name = rows.field(row, column);
+  for (const std::string_view lead : {"\uFEFF", "# "}) {
+    if (column == 0 && name.starts_with(lead)) {
+      name.erase(0, lead.size());
     }
-    const char* remedy = "delete the line if it is a remark, or write NA for each missing value";
-    if (width > layout.columns) {
-      remedy = separator == ',' ? "a value that holds a comma, such as 1,5, must be in double quotes"
-                                : "a value that holds the separator must be in double quotes";
+  }
+  return name;
+}
+
+std::vector<std::string> column_names(const Rows& rows, std::size_t row) {
+  std::vector<std::string> names(rows.filled_width(row));
+  for (std::size_t column = 0; column < names.size(); ++column) {
+    names[column] = column_name(rows, row, column);
+  }
+  return names;
+}
+
+// Whether `row` is the header of an earlier block: it has the same names, or one of them above a number.
+bool heads_block(const Rows& rows, std::size_t row, const std::vector<std::string>& names) {
+  if (rows.field(row, 0).starts_with('#') || !holds_number(rows, row + 1)) {
+    return false;
+  }
+  const std::vector<std::string> own = column_names(rows, row);
+  if (own == names) {
+    return true;
+  }
+  if (holds_number(rows, row) || rows.filled_width(row + 1) != own.size()) {
+    return false;
+  }
+  std::set<std::string> folded;
+  for (const std::string& name : names) {
+    folded.insert(fold_name(name));
+  }
+  for (std::size_t column = 0; column < own.size(); ++column) {
+    if (!own[column].empty() && folded.contains(fold_name(own[column])) &&
+        read_number(rows.field(row + 1, column))) {
+      return true;
     }
-    throw Error({},
-                fmt::format("{}, line {}: this row has {} field{}, but line {} has {}", path, rows.line(row),
-                            width, width == 1 ? "" : "s", rows.line(model_row), layout.columns),
-                {remedy});
   }
+  return false;
 }
 
-bool last_row_sums(const Rows& rows, const Layout& layout, std::size_t column) {
-  double sum = 0;
-  double scale = 0;
-  double last = 0;
-  std::string scratch;
-  for (std::size_t row = layout.first_row; row < rows.size(); ++row) {
-    const std::optional<CellNumber> number = read_number(rows.field(row, column, scratch));
-    sum += std::isnan(last) ? 0 : last;
-    last = number ? number->value : std::nan("");
-    scale += std::isnan(last) ? 0 : std::abs(last);
+// What is above the header is skipped, so it must not be data. Gives the header of the first block.
+std::size_t review_preamble(const Rows& rows, std::size_t header, const Dialect& dialect, Layout& layout) {
+  const std::vector<std::string> names = column_names(rows, header);
+  for (std::size_t row = 0; row + 1 < header; ++row) {
+    if (heads_block(rows, row, names)) {
+      layout.second_table_line = column_names(rows, row) == names ? 0 : rows.line(header);
+      return row;
+    }
   }
-  return scale > 0 && std::abs(last - sum) <= 1e-3 * scale;
+  for (std::size_t row = 0; row < header; ++row) {
+    if (holds_number(rows, row) && word_count(rows, row) == 0) {
+      layout.warnings.push_back(
+          fmt::format("{}: skipped these numbers, which are above the header in {} {}; if they are data, "
+                      "move them below it",
+                      dialect.place(rows.line(row)), dialect.line_word(), rows.line(header)));
+      break;
+    }
+  }
+  return header;
 }
 
-void refuse_total_row(const Rows& rows, const Layout& layout, const std::string& path) {
-  if (rows.size() < layout.first_row + 3) {
+void join_blocks(Rows& rows, std::size_t header, const Dialect& dialect, Layout& layout) {
+  const std::vector<std::string> names = column_names(rows, header);
+  // In a single column, a label may be the same word as the header.
+  if (names.empty() ||
+      (names.size() == 1 && (header + 1 == rows.size() || !holds_number(rows, header + 1))) ||
+      word_count(rows, header) == 0) {
     return;
   }
-  const std::size_t last = rows.size() - 1;
-  bool is_named_total = false;
-  for (std::size_t column = 0; column < layout.columns; ++column) {
-    const std::string word = fold_name(rows.field(last, column));
-    is_named_total = is_named_total || word.starts_with("total") || word.ends_with("total") || word == "sum";
-  }
-  for (std::size_t column = 0; is_named_total && column < layout.columns; ++column) {
-    if (last_row_sums(rows, layout, column)) {
-      throw Error(
-          {}, fmt::format("{}, line {}: this row is the total of the rows above it", path, rows.line(last)),
-          {"delete it, so that it is not taken for an observation"});
+  std::vector<std::size_t> repeats;
+  std::string scratch;
+  for (std::size_t row = header + 1; row < rows.size(); ++row) {
+    if (rows.field(row, names.size() - 1, scratch).ends_with(names.back()) &&
+        column_names(rows, row) == names) {
+      repeats.push_back(row);
     }
   }
+  if (!repeats.empty()) {
+    layout.warnings.push_back(
+        fmt::format("{}: the header comes again, and the blocks were read as one table; if they differ, add "
+                    "a column that tells them apart",
+                    dialect.place(rows.line(repeats.front()))));
+    rows.erase(repeats);
+  }
+}
+
+void lay_out_table(Rows& rows, std::size_t header, const Dialect& dialect, Layout& layout) {
+  header = review_preamble(rows, header, dialect, layout);
+  join_blocks(rows, header, dialect, layout);
+  layout.first_row = header + 1;
+  layout.names = column_names(rows, header);
+  if (omits_row_names(rows, header, dialect)) {
+    layout.names.emplace(layout.names.begin());
+  }
+  layout.columns = layout.names.size();
+}
+
+void lay_out_grid(const Rows& rows, std::size_t first, const Dialect& dialect, Layout& layout) {
+  layout.first_row = first;
+  for (std::size_t row = first; row < rows.size(); ++row) {
+    const std::size_t filled = rows.filled_width(row);
+    layout.columns =
+        std::max(layout.columns, dialect.is_worksheet ? filled : std::min(filled, rows.width(first)));
+  }
+  settle_column_numbers(rows, dialect, layout);
 }
 
 }  // namespace
 
-char choose_separator(std::string& text) {
-  const std::size_t start = text.starts_with('"') ? 1 : 0;
-  if (text.compare(std::min(start, text.size()), 4, "sep=") == 0 && text.find('\n') == 5 + 2 * start) {
-    const char separator = text[start + 4];
-    text.erase(0, text.find('\n'));
-    return separator;
-  }
-  if (is_lone_column(text)) {
-    return '\n';
-  }
-  char best = ',';
-  std::size_t most = 0;
-  for (const char separator : {'\t', ';', ',', '|'}) {
-    const auto [count, width] = commonest_width(Rows(text, separator, sample_rows));
-    if (width > 1 && count > most) {
-      best = separator;
-      most = count;
-    }
-  }
-  return best;
-}
-
-Layout find_layout(const Rows& rows, char separator, const std::string& path) {
+Layout find_layout(Rows& rows, const Dialect& dialect) {
   if (rows.broken_quote_line() != 0) {
     throw Error(
         {},
-        fmt::format("{}, line {}: a quoted field does not end with a quote", path, rows.broken_quote_line()),
+        fmt::format("{}: a quoted field does not end with a quote", dialect.place(rows.broken_quote_line())),
         {"within a quoted field, write a quote as \"\""});
   }
-  if (rows.size() == 0) {
-    throw Error({}, fmt::format("{} is empty", path));
+  std::size_t first = 0;
+  while (first < rows.size() && rows.line(first) < dialect.first_line) {
+    ++first;
+  }
+  if (first == rows.size()) {
+    throw Error({}, fmt::format("{} is empty", dialect.path));
+  }
+  std::optional<std::size_t> header = wordiest_row(rows, first);
+  while (header && is_title(rows, *header, dialect)) {
+    first = *header + 1;
+    header = wordiest_row(rows, first);
+  }
+  while (!header && first + 1 < rows.size() && rows.field(first, 0).starts_with("# ")) {
+    ++first;
+  }
+  if (!header && is_header_of_numbers(rows, first)) {
+    header = first;
   }
   Layout layout;
-  if (const std::optional<std::size_t> header = find_header(rows)) {
-    layout.first_row = *header + 1;
-    if (omits_row_names(rows, *header, separator)) {
-      layout.names.emplace_back();
-    }
-    const std::size_t width = filled_width(rows, *header);
-    for (std::size_t column = 0; column < width; ++column) {
-      const std::string name = rows.field(*header, column);
-      layout.names.push_back(column == 0 && name.starts_with("# ") ? name.substr(2) : name);
-    }
-    layout.columns = layout.names.size();
+  if (header) {
+    lay_out_table(rows, *header, dialect, layout);
   } else {
-    for (std::size_t row = 0; row < rows.size(); ++row) {
-      layout.columns = std::max(layout.columns, std::min(filled_width(rows, row), rows.width(0)));
-    }
+    lay_out_grid(rows, first, dialect, layout);
   }
-  check_widths(rows, layout, separator, path);
-  refuse_total_row(rows, layout, path);
   return layout;
 }
 

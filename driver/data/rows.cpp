@@ -1,6 +1,8 @@
 #include "driver/data/rows.h"
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 
 #include "driver/data/cells.h"
 
@@ -8,25 +10,64 @@ namespace reckon {
 
 Rows::Rows(std::string_view text, char separator, std::size_t most_rows)
     : text_(text), separator_(separator) {
+  constexpr std::size_t rows_to_estimate_from = 1000;
   std::uint32_t line = 1;
   bool gap = false;
-  for (std::size_t at = 0; at < text.size() && size() < most_rows; ++line) {
-    const std::uint32_t first_line = line;
-    bool has_value = false;
-    do {
-      starts_.push_back(at);
-      const std::size_t end = skip_field(at, line);
-      has_value = has_value || !trim(text.substr(at, end - at)).empty();
-      at = end + 1;
-    } while (at <= text.size() && text[at - 1] != '\n');
-    if (has_value && broken_quote_line_ == 0) {
-      starts_.push_back(at);
-      first_.push_back(starts_.size());
-      lines_.push_back(first_line);
-      follows_gap_.push_back(gap);
+  for (std::size_t at = 0; at < text.size() && size() < most_rows && broken_quote_line_ == 0; ++line) {
+    Row row{.first = static_cast<std::uint32_t>(starts_.size()), .line = line, .follows_gap = gap};
+    at = cut_row(at, line);
+    row.width = starts_.size() - row.first;
+    starts_.push_back(at);
+    rows_.push_back(row);
+    gap = true;
+    for (std::size_t column = 0; gap && broken_quote_line_ == 0 && column < row.width; ++column) {
+      gap = trim(raw(size() - 1, column)).empty();
     }
-    starts_.resize(first_.back());
-    gap = !has_value;
+    if (gap) {
+      starts_.resize(row.first);
+      rows_.pop_back();
+    } else if (size() == rows_to_estimate_from) {
+      // Growing by doubling would touch twice the memory.
+      const double growth = 1.1 * static_cast<double>(text.size()) / static_cast<double>(at);
+      starts_.reserve(static_cast<std::size_t>(growth * static_cast<double>(starts_.size())));
+      rows_.reserve(static_cast<std::size_t>(growth * rows_to_estimate_from));
+    }
+  }
+}
+
+// Notes where each field of the row at `at` starts, and gives the start of the next row.
+std::size_t Rows::cut_row(std::size_t at, std::uint32_t& line) {
+  const std::size_t end = std::min(text_.find('\n', at), text_.size());
+  if (text_.substr(at, end - at).find('"') == std::string_view::npos) {
+    cut_plain_line(at, end);
+    return end + 1;
+  }
+  do {
+    starts_.push_back(at);
+    at = skip_field(at, line) + 1;
+  } while (at <= text_.size() && text_[at - 1] != '\n');
+  return at;
+}
+
+// Eight bytes at a time, since a branch on each byte is mispredicted at every field.
+void Rows::cut_plain_line(std::size_t at, std::size_t end) {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  constexpr std::uint64_t low_bits = 0x7F * ones;
+  const std::uint64_t separators = static_cast<unsigned char>(separator_) * ones;
+  starts_.push_back(at);
+  for (; std::endian::native == std::endian::little && at + 8 <= end; at += 8) {
+    std::uint64_t bytes = 0;
+    std::memcpy(&bytes, text_.data() + at, 8);
+    bytes ^= separators;
+    std::uint64_t zero_bytes = ~(((bytes & low_bits) + low_bits) | bytes | low_bits);
+    for (; zero_bytes != 0; zero_bytes &= zero_bytes - 1) {
+      starts_.push_back(at + std::countr_zero(zero_bytes) / 8 + 1);
+    }
+  }
+  for (; at < end; ++at) {
+    if (text_[at] == separator_) {
+      starts_.push_back(at + 1);
+    }
   }
 }
 
@@ -63,20 +104,21 @@ std::size_t Rows::skip_field(std::size_t at, std::uint32_t& line) {
   return at;
 }
 
-std::string_view Rows::raw(std::size_t row, std::size_t column) const {
-  if (column >= width(row)) {
-    return {};
+std::size_t Rows::filled_width(std::size_t row) const {
+  std::size_t filled = width(row);
+  std::string scratch;
+  while (filled > 0 && field(row, filled - 1, scratch).empty()) {
+    --filled;
   }
-  const std::size_t index = first_[row] + column;
-  return trim(text_.substr(starts_[index], starts_[index + 1] - starts_[index] - 1));
+  return filled;
 }
 
 bool Rows::is_quoted(std::size_t row, std::size_t column) const {
-  return raw(row, column).starts_with('"');
+  return trim(raw(row, column)).starts_with('"');
 }
 
 std::string_view Rows::field(std::size_t row, std::size_t column, std::string& scratch) const {
-  const std::string_view text = raw(row, column);
+  const std::string_view text = trim(raw(row, column));
   if (!text.starts_with('"')) {
     return text;
   }
@@ -90,6 +132,16 @@ std::string_view Rows::field(std::size_t row, std::size_t column, std::string& s
 std::string Rows::field(std::size_t row, std::size_t column) const {
   std::string scratch;
   return std::string(field(row, column, scratch));
+}
+
+void Rows::erase(const std::vector<std::size_t>& unwanted) {
+  for (const std::size_t row : unwanted) {
+    rows_[row].width = 0;
+    if (row + 1 < size()) {
+      rows_[row + 1].follows_gap = false;
+    }
+  }
+  std::erase_if(rows_, [](const Row& row) { return row.width == 0; });
 }
 
 }  // namespace reckon

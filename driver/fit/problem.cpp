@@ -7,6 +7,7 @@
 #include <set>
 
 #include "compiler/check/check.h"
+#include "driver/data/sheet_choice.h"
 #include "driver/terminal/terminal.h"
 #include "grammar/parse.h"
 #include "grammar/text_file.h"
@@ -80,7 +81,7 @@ std::shared_ptr<const ModelData> Problem::inputs() const {
   for (const syntax::Statement& statement : data_statements(source)) {
     declared.emplace(input_key(statement), statement.name.text);
   }
-  return std::make_shared<ModelData>(data, std::move(declared));
+  return std::make_shared<ModelData>(choose_sheets(data, data_statements(source)), std::move(declared));
 }
 
 std::vector<std::string> Problem::missing_inputs() const {

@@ -4,6 +4,7 @@
 #include <limits>
 #include <random>
 
+#include "driver/data/formats/read_file.h"
 #include "driver/data/model_data.h"
 #include "driver/view/json_text.h"
 #include "grammar/diagnostic.h"
@@ -144,7 +145,7 @@ TEST_F(Data, DoubtfulTablesAreRefusedWithFileLineAndCause) {
       {"g,y\nü,1\n\xFC,2\n", "line 3", "encoding"},
       {"x,y\n", "header", "no rows"},
       {"\n", "d.csv", "empty"},
-      {"PK\x03\x04rest", "workbook", "CSV UTF-8"},
+      {"PK\x03\x04rest", "workbook", "damaged"},
   };
   for (const auto& [file, place, cause] : cases) {
     EXPECT_THAT(refusal("d.csv", file), AllOf(HasSubstr("d.csv"), HasSubstr(place), HasSubstr(cause)));
@@ -211,8 +212,8 @@ TEST_F(Data, MangledFilesGiveAWholeInputOrAnError) {
     }
     try {
       std::vector<std::string> warnings;
-      for (const DataField& field :
-           (trial % 2 == 0 ? read_table : read_json)(decode_text(text, "f").utf8, "f")) {
+      const FileContents contents = read_data(text, trial % 2 == 0 ? "f.csv" : "f.json");
+      for (const DataField& field : contents.sheets.front().fields) {
         const Input input = field.read(InputKind::numbers, warnings);
         std::size_t size = 1;
         for (const std::int64_t extent : input.shape) {
