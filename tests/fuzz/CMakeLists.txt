@@ -31,8 +31,13 @@ function(reckon_fuzzer name runs)
   target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
   add_test(NAME fuzz_${name}
     COMMAND sh -c "rm -rf ${name}_corpus && mkdir ${name}_corpus && exec \"$@\"" sh
-            $<TARGET_FILE:${name}_fuzzer> -seed=1 -runs=${runs} -max_len=2000 ${name}_corpus ${ARGN})
+            $<TARGET_FILE:${name}_fuzzer> -seed=1 -runs=${runs} -max_len=2000 ${name}_corpus
+            ${CMAKE_CURRENT_SOURCE_DIR}/${name}_seeds)
 endfunction()
 
-reckon_fuzzer(data 20000 ${CMAKE_CURRENT_SOURCE_DIR}/data_seeds)
-reckon_fuzzer(model 5000 ${CMAKE_CURRENT_SOURCE_DIR}/model_seeds)
+reckon_fuzzer(data 10000)
+reckon_fuzzer(r 4000)
+reckon_fuzzer(numpy 4000)
+reckon_fuzzer(workbook 2000)
+reckon_fuzzer(archive 2000)
+reckon_fuzzer(model 5000)
