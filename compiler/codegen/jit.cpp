@@ -43,9 +43,11 @@ class Linker {
     offer("floor", Unary{std::floor});
     offer("ceil", Unary{std::ceil});
     offer("round", Unary{std::round});
+    offer("rint", Unary{std::rint});
     offer("trunc", Unary{std::trunc});
     offer("fma", static_cast<double (*)(double, double, double)>(std::fma));
     offer("memset", &std::memset);
+    offer("memcpy", &std::memcpy);
     llvm::cantFail(c_library_.define(orc::absoluteSymbols(std::move(symbols))));
   }
 
