@@ -1,7 +1,13 @@
 #include "runtime/processes.h"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <charconv>
 #include <cstdlib>
+#include <cstring>
 #include <limits>
+#include <string_view>
 
 #include "runtime/error.h"
 
@@ -15,15 +21,41 @@ namespace {
 int joined_count = 1;
 int joined_rank = 0;
 
-// Starting MPI takes longer than most runs do, so it is left alone unless a launcher is at work.
+bool is_set(const char* name) {
+  return std::getenv(name) != nullptr;
+}
+
+// Each generation of PMIx has its own name for the server's address. A server that has ended took its folder
+// with it.
+bool has_pmix_server() {
+  bool has_address = false;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    has_address = has_address || std::string_view(*entry).starts_with("PMIX_SERVER_URI");
+  }
+  const char* folder = std::getenv("PMIX_SERVER_TMPDIR");
+  return has_address && is_set("PMIX_NAMESPACE") && is_set("PMIX_RANK") &&
+         (folder == nullptr || access(folder, F_OK) == 0);
+}
+
+bool has_pmi_server() {
+  if (const char* text = std::getenv("PMI_FD")) {
+    int descriptor = -1;
+    std::from_chars(text, text + std::strlen(text), descriptor);
+    struct stat status{};
+    return fstat(descriptor, &status) == 0 && S_ISSOCK(status.st_mode);
+  }
+  return is_set("PMI_PORT") || is_set("PMI_CONTROL_PORT");
+}
+
+// Starting MPI takes longer than most runs do, so it is left alone unless a launcher is at work. A rank or a
+// size without the launcher's server is a leftover, as in a container or a shell that an old job started.
 bool launched_with_others() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
     if (const char* size = std::getenv(name)) {
-      return std::string(size) != "1";
+      return std::string_view(size) != "1" && (has_pmix_server() || has_pmi_server());
     }
   }
-  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-  return std::getenv("PMIX_RANK") != nullptr && (tasks == nullptr || std::string(tasks) != "1");
+  return has_pmix_server();
 }
 
 }  // namespace
