@@ -14,6 +14,28 @@ target_link_libraries(reckon_runtime
 # into other code, so how one is passed does not matter.
 target_compile_options(reckon_runtime PUBLIC -fopenmp-simd -Wno-psabi $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
 
+# A checkpoint holds positions in the compiler's coordinates and the state of its plan's steps, so the
+# fingerprint covers the compiler and the distributions too.
+set(fingerprinted_patterns)
+foreach(folder runtime compiler stdlib)
+  foreach(extension h cpp model)
+    list(APPEND fingerprinted_patterns ${PROJECT_SOURCE_DIR}/${folder}/*.${extension})
+  endforeach()
+endforeach()
+file(GLOB_RECURSE fingerprinted CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${fingerprinted_patterns})
+list(JOIN fingerprinted "\n" fingerprinted_lines)
+file(CONFIGURE OUTPUT fingerprinted.txt CONTENT "${fingerprinted_lines}\n")
+list(TRANSFORM fingerprinted PREPEND ${PROJECT_SOURCE_DIR}/)
+add_custom_command(OUTPUT fingerprint.cpp
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DLIST=fingerprinted.txt -DOUTPUT=fingerprint.cpp
+          -DPLATFORM=${CMAKE_SYSTEM_PROCESSOR}-${CMAKE_SIZEOF_VOID_P} -P ${PROJECT_SOURCE_DIR}/cmake/fingerprint.cmake
+  DEPENDS ${fingerprinted} ${CMAKE_CURRENT_BINARY_DIR}/fingerprinted.txt ${PROJECT_SOURCE_DIR}/cmake/fingerprint.cmake
+  VERBATIM)
+add_library(reckon_fingerprint STATIC ${CMAKE_CURRENT_BINARY_DIR}/fingerprint.cpp)
+target_link_libraries(reckon_fingerprint PRIVATE reckon_options)
+set_target_properties(reckon_fingerprint PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_link_libraries(reckon_runtime PRIVATE reckon_fingerprint)
+
 option(RECKON_MPI "Spread runs over the processes of mpirun, if MPI is installed" ON)
 if(RECKON_MPI)
   find_package(MPI QUIET COMPONENTS C)

@@ -11,7 +11,8 @@ namespace reckon {
 namespace {
 
 Result run_automatic(const Task& task) {
-  if (task.plan.closed && task.plan.closed->obstacle.empty()) {
+  // Chains that another version began are extended, even if this one knows a closed form.
+  if (task.plan.closed && task.plan.closed->obstacle.empty() && task.checkpoints.kept().rows == 0) {
     try {
       return run_exact(task);
     } catch (const Unpinned&) {

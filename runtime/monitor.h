@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <exception>
 #include <functional>
 #include <mutex>
 #include <string>
@@ -26,6 +27,9 @@ struct Progress {
   std::string detail;   // "log Z = -12.3"; often empty.
 };
 
+// Ends a method that has nothing to show yet; `run` catches it.
+class Interrupted : public std::exception {};
+
 class Monitor {
  public:
   using Callback = std::function<void(const Progress&)>;
@@ -37,6 +41,12 @@ class Monitor {
 
   [[nodiscard]] bool interrupted() const {
     return interrupt_ != nullptr && interrupt_->load(std::memory_order_relaxed);
+  }
+
+  void throw_if_interrupted() const {
+    if (interrupted()) {
+      throw Interrupted();
+    }
   }
 
   // Calls `describe` only when a report is due; otherwise it costs one look at the clock.

@@ -8,6 +8,7 @@
 #include "runtime/diagnostics/summary.h"
 #include "runtime/diagnostics/walls.h"
 #include "runtime/mcmc/jump.h"
+#include "runtime/resources.h"
 
 namespace reckon {
 namespace {
@@ -71,6 +72,7 @@ void check_options(const Model& model, const RunOptions& options) {
   check_proposal(*method, options.proposal);
   check_controls(*method, options);
   check_start_sizes(model, options);
+  require_memory_for_draws(static_cast<double>(options.draws.value_or(0)), model.draw_size, options);
   if (model.draw_size == 0) {
     throw RunError("the model has nothing to estimate; add a param or an output");
   }
@@ -85,9 +87,17 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
   const Stopwatch stopwatch;
   Workers workers(options.threads);
   Checkpoints checkpoints(storage, workers);
-  const Task task{model, plan, options, monitor, workers, checkpoints};
-  checkpoints.begin(task.blank_result());
-  Result result = find_method(options.method)->run(task);
+  checkpoints.begin(Task{model, plan, options, monitor, workers, checkpoints}.blank_result());
+  const RunOptions sampler_options = checkpoints.kept().sampler_options(options);
+  Result result;
+  try {
+    result = find_method(options.method)->run({model, plan, sampler_options, monitor, workers, checkpoints});
+  } catch (const Interrupted&) {
+    result = checkpoints.leave_as_begun();
+    result.seconds.total = stopwatch.seconds();
+    return result;
+  }
+  checkpoints.kept().add_to(result);
   if (result.summaries.empty()) {
     summarize(result, workers);
   }
@@ -97,7 +107,7 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
     check_walls(model, plan, result);
   }
   if (options.loo && !result.interrupted) {
-    add_loo(model, workers, result);
+    add_loo(model, workers, result, monitor);
   }
   result.seconds.total = stopwatch.seconds();
   checkpoints.finish(result);

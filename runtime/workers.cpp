@@ -1,24 +1,14 @@
 #include "runtime/workers.h"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "runtime/monitor.h"
 #include "runtime/processes.h"
+#include "runtime/resources.h"
 
 namespace reckon {
 namespace {
-
-// Under taskset or a batch scheduler, these are fewer than the machine has.
-std::size_t usable_cores() {
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) {
-    return CPU_COUNT(&cores);
-  }
-  return std::max(1U, std::thread::hardware_concurrency());
-}
 
 // Spins for about as long as a sleep and a wake-up would take, then sleeps.
 void await_change(const std::atomic<std::uint32_t>& value, std::uint32_t old) {

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <fstream>
+
 #include "driver/commands/commands.h"
 #include "driver/fit/files.h"
 #include "driver/fit/problem.h"
@@ -7,6 +9,26 @@
 #include "driver/terminal/terminal.h"
 
 namespace reckon {
+namespace {
+
+// The user named only the library, so a header of their own may happen to share its stem.
+void refuse_foreign_header(const std::filesystem::path& header) {
+  std::error_code absent;
+  if (!std::filesystem::exists(header, absent)) {
+    return;
+  }
+  std::string first_line;
+  if (std::filesystem::is_regular_file(header, absent)) {
+    std::getline(std::ifstream(header), first_line);
+  }
+  if (!first_line.starts_with("/* A model and its data, compiled by Reckon.")) {
+    throw Error(
+        {}, fmt::format("the library's header would replace {}, which reckon did not write", header.string()),
+        {"give the library another name, or move that file"});
+  }
+}
+
+}  // namespace
 
 Exit compile_command(const Request& request) {
   const std::filesystem::path header = std::filesystem::path(request.out).replace_extension(".h");
@@ -15,6 +37,7 @@ Exit compile_command(const Request& request) {
   }
   refuse_to_replace(request.out, request.operands);
   refuse_to_replace(header, request.operands);
+  refuse_foreign_header(header);
   const LibraryParts parts = compile_request(request).compiled().library_parts();
   write_file(request.out, link_library(parts));
   write_file(header, parts.header);

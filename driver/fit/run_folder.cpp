@@ -1,16 +1,11 @@
 #include "driver/fit/run_folder.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
-#include <algorithm>
-#include <array>
-#include <cerrno>
-
+#include "driver/fit/replacement.h"
 #include "driver/request/arguments.h"
 #include "driver/view/json_text.h"
+#include "runtime/io/checkpoint_file.h"
 #include "runtime/io/files.h"
 #include "runtime/io/saved_run.h"
 #include "runtime/processes.h"
@@ -21,37 +16,39 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* result_file = "run.json";
+constexpr const char* report_file = "report.html";
 constexpr const char* model_file = "model.model";
 constexpr const char* data_file = "data.json";
 // A line with the checksum of each of those two, then one with the compiler's options, which affect rounding.
 constexpr const char* origin_file = "origin.txt";
 
-bool belongs_to_run(const std::string& name) {
-  constexpr std::array names = {result_file,  model_file,    data_file,           origin_file,
-                                "checkpoint", "report.html", "nested.paramnames", "nested_dead-birth.txt"};
-  const std::string ending = name.substr(std::min(name.find_first_not_of("0123456789", 6), name.size()));
-  const bool is_chain = name.starts_with("chain_") && (ending == ".csv" || ending == "_config.json");
-  return is_chain || std::ranges::count(names, name) > 0;
-}
-
-std::vector<fs::path> files_of_run(const fs::path& folder) {
-  std::vector<fs::path> files;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    if (belongs_to_run(entry.path().filename())) {
-      files.push_back(entry.path());
-    }
-  }
-  return files;
-}
-
 // A run that failed at its start has nothing to lose.
 bool holds_results(const fs::path& folder) {
   try {
     const Result saved = load_summary(folder);
-    return !saved.interrupted || fs::exists(folder / "checkpoint") || fs::exists(folder / "chain_1.csv");
+    return !saved.interrupted || fs::exists(checkpoint_path(folder)) || fs::exists(folder / "chain_1.csv");
   } catch (const RunError&) {
     return true;
   }
+}
+
+// A damaged run.json is left for its reader to name.
+bool holds_finished_run(const fs::path& folder) {
+  try {
+    return !load_summary(folder).interrupted;
+  } catch (const RunError&) {
+    return false;
+  }
+}
+
+void save_unstarted_run(const RunOptions& options, const fs::path& folder) {
+  save_run({.options = options, .method = options.method, .interrupted = true}, folder);
+}
+
+// A message may have named the replacement, which goes on only as part of its folder.
+fs::path outer_folder(const fs::path& path) {
+  const fs::path named = path.has_filename() ? path : path.parent_path();
+  return named.has_parent_path() && named == replacement_of(named.parent_path()) ? named.parent_path() : path;
 }
 
 std::string checksum_line(const char* name, std::string_view text) {
@@ -68,32 +65,41 @@ std::string compiler_words(const CompileOptions& options) {
 
 }  // namespace
 
-RunFolder::RunFolder(fs::path path) : path_(std::move(path)) {
-  if (process_rank() > 0) {
-    return;
+RunFolder::RunFolder(const fs::path& path) : path_(outer_folder(path)) {
+  if (process_rank() == 0) {
+    std::error_code failure;
+    if (fs::create_directories(path_, failure)) {
+      sync_folder(path_ / "..");
+    } else if (failure) {
+      throw Error({}, fmt::format("cannot make the folder {}: {}", path_.string(), failure.message()));
+    }
+    lock_.emplace(path_);
+    complete_replacement(path_);
+    if (has_replacement(path_) && holds_finished_run(replacement_of(path_))) {
+      commit_replacement(path_);
+    }
   }
-  std::error_code failure;
-  fs::create_directories(path_, failure);
-  if (failure) {
-    throw Error({}, fmt::format("cannot make the folder {}: {}", path_.string(), failure.message()));
-  }
-  lock_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  // Some network file systems have no locks, which is no reason to refuse.
-  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    close(lock_);
-    throw Error({}, fmt::format("another run is writing to {}", path_.string()),
-                {"wait for it, or choose another folder"});
-  }
+  agree_on_working_path();
 }
 
-RunFolder::~RunFolder() {
-  close(lock_);
+// It also holds the other processes back until the first has written.
+void RunFolder::agree_on_working_path() {
+  const fs::path own = process_rank() == 0 && has_replacement(path_) ? replacement_of(path_) : path_;
+  working_path_ = exchange_with_processes(own.string()).front();
 }
 
-void RunFolder::begin(const CompiledProblem& compiled, const RunOptions& options, bool force) const {
+void RunFolder::begin(const CompiledProblem& compiled, const RunOptions& options, bool force) {
+  if (process_rank() == 0) {
+    start_run(compiled, options, force);
+  }
+  agree_on_working_path();
+}
+
+void RunFolder::start_run(const CompiledProblem& compiled, const RunOptions& options, bool force) const {
   const std::vector<fs::path> files = files_of_run(path_);
   const bool holds_run = fs::exists(path_ / result_file);
-  if (holds_run && !force && holds_results(path_)) {
+  const bool has_results = holds_run && holds_results(path_);
+  if ((has_results || has_replacement(path_)) && !force) {
     throw Error(
         {}, fmt::format("{} already holds a run", path_.string()),
         {fmt::format("add --force to replace it, or carry it on with: reckon resume {}", path_.string())});
@@ -105,15 +111,75 @@ void RunFolder::begin(const CompiledProblem& compiled, const RunOptions& options
   }
   const std::string model_text = standalone_text(compiled.problem().source);
   const std::string data_text = json_document(json_members(compiled.inputs().found_inputs()));
+  const auto fill = [&](const fs::path& folder) {
+    save_unstarted_run(options, folder);
+    replace_file(folder / model_file, model_text);
+    replace_file(folder / data_file, data_text);
+    replace_file(folder / origin_file, checksum_line(model_file, model_text) +
+                                           checksum_line(data_file, data_text) +
+                                           compiler_words(compiled.problem().options));
+  };
+  if (has_results) {
+    begin_replacement(path_, fill);
+    return;
+  }
+  fs::remove_all(replacement_of(path_));
   for (const fs::path& file : files) {
     fs::remove(file);
   }
-  save_run({.options = options, .method = options.method, .interrupted = true}, path_);
-  replace_file(path_ / model_file, model_text);
-  replace_file(path_ / data_file, data_text);
-  replace_file(path_ / origin_file, checksum_line(model_file, model_text) +
-                                        checksum_line(data_file, data_text) +
-                                        compiler_words(compiled.problem().options));
+  fill(path_);
+}
+
+Resumption RunFolder::reopen(const Result& saved, const RunOptions& options) {
+  Resumption resumption = Resumption::exactly;
+  if (checkpoint_kind(working_path_) != CheckpointKind::this_build) {
+    resumption = has_markov_draws(saved) ? Resumption::tuned_again : Resumption::from_seed;
+  }
+  exchange_with_processes({});  // None writes until all have read.
+  if (process_rank() == 0 && working_path_ == path_) {
+    if (resumption != Resumption::exactly && holds_results(path_)) {
+      copy_to_replacement(options, resumption == Resumption::tuned_again);
+    } else {
+      fs::remove(path_ / report_file);
+    }
+  }
+  agree_on_working_path();
+  return resumption;
+}
+
+void RunFolder::copy_to_replacement(const RunOptions& options, bool with_draws) const {
+  begin_replacement(path_, [&](const fs::path& replacement) {
+    for (const fs::path& file : files_of_run(path_)) {
+      const std::string name = file.filename();
+      const bool is_problem = name == model_file || name == data_file || name == origin_file;
+      if (is_problem || (with_draws && (name == result_file || name.ends_with(".csv")))) {
+        replace_file(replacement / name, read_saved_file(file));
+      }
+    }
+    if (with_draws) {
+      save_goal(options, replacement);
+    } else {
+      save_unstarted_run(options, replacement);
+    }
+  });
+}
+
+void RunFolder::conclude(const Result& result) const {
+  if (process_rank() > 0) {
+    return;
+  }
+  save_summary(result, working_path_);
+  fs::remove(working_path_ / report_file);  // One that was written while the run went on.
+  if (working_path_ != path_ && !result.interrupted) {
+    commit_replacement(path_);
+  }
+}
+
+void RunFolder::abandon() const {
+  std::error_code ignored;
+  if (process_rank() == 0 && working_path_ != path_ && !fs::exists(checkpoint_path(working_path_), ignored)) {
+    fs::remove_all(working_path_, ignored);
+  }
 }
 
 Problem read_saved_problem(const fs::path& folder) {

@@ -74,7 +74,8 @@ PointwiseLoo leave_out(In log_likelihoods, const LooDraws& draws) {
 }
 
 // Many observations are taken a part at a time, so that memory stays bounded.
-std::vector<PointwiseLoo> leave_each_out(const Model& model, const LooDraws& draws, Workers& workers) {
+std::vector<PointwiseLoo> leave_each_out(const Model& model, const LooDraws& draws, Workers& workers,
+                                         const Monitor& monitor) {
   const std::size_t count = draws.values.size();
   const std::size_t part = std::clamp<std::size_t>((1U << 25) / count, 1, model.observation_count);
   std::vector<double> table(part * count);
@@ -85,6 +86,7 @@ std::vector<PointwiseLoo> leave_each_out(const Model& model, const LooDraws& dra
       std::vector<double> row(points.size());
       for (std::size_t draw = count * worker / workers.size(); draw < count * (worker + 1) / workers.size();
            ++draw) {
+        monitor.throw_if_interrupted();
         model.pointwise(draws.values[draw], row);
         for (std::size_t i = 0; i < width; ++i) {
           table[i * count + draw] = row[first + i];
@@ -92,7 +94,12 @@ std::vector<PointwiseLoo> leave_each_out(const Model& model, const LooDraws& dra
       }
     });
     workers.for_each(width, [&](std::size_t i) {
+      monitor.throw_if_interrupted();
       points[first + i] = leave_out(In(table).subspan(i * count, count), draws);
+      monitor.report([&] {
+        return Progress{"cross-validating",
+                        static_cast<double>(first + i) / static_cast<double>(points.size())};
+      });
     });
   }
   return points;
@@ -132,14 +139,21 @@ void require_loo(const Model& model, const RunOptions& options) {
   }
 }
 
-void add_loo(const Model& model, Workers& workers, Result& result) {
+void add_loo(const Model& model, Workers& workers, Result& result, const Monitor& monitor) {
   const LooDraws draws = loo_draws(result, model.value_count);
   if (draws.values.empty()) {
     return;
   }
+  std::vector<PointwiseLoo> points;
+  try {
+    points = leave_each_out(model, draws, workers, monitor);
+  } catch (const Interrupted&) {
+    result.interrupted = true;
+    return;
+  }
   Loo loo;
   RunningMoments moments;
-  for (const PointwiseLoo& point : leave_each_out(model, draws, workers)) {
+  for (const PointwiseLoo& point : points) {
     moments.add(point.elpd);
     loo.effective_parameters += point.in_sample - point.elpd;
     loo.pointwise.push_back(point.elpd);

@@ -1,6 +1,7 @@
 // Leave-one-out cross-validation by Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry 2017).
 #pragma once
 
+#include "runtime/monitor.h"
 #include "runtime/result.h"
 #include "runtime/workers.h"
 
@@ -10,7 +11,7 @@ namespace reckon {
 void require_loo(const Model& model, const RunOptions& options);
 
 // Fills in Result::loo, as R's loo does given each likelihood's relative efficiency, and warns where k is
-// high.
-void add_loo(const Model& model, Workers& workers, Result& result);
+// high. If it is interrupted, it only marks the result so.
+void add_loo(const Model& model, Workers& workers, Result& result, const Monitor& monitor = {});
 
 }  // namespace reckon

@@ -114,6 +114,7 @@ double Cubature::place(const Cell& cell, Out point) const {
 }
 
 double Cubature::height(const Cell& cell, Out point) const {
+  target_.task().monitor.throw_if_interrupted();
   const double stretch = place(cell, point);
   const Frame& frame = mixture_.components()[cell.component].frame;
   double log_height = target_.log_density(point) + frame.log_determinant() - log_unit_;

@@ -75,8 +75,9 @@ GridSum sum_over(const Target& target, const Grid& grid, Result& result) {
   constexpr std::size_t parts = 64;
   task.workers.for_each(parts, [&](std::size_t part) {
     std::vector<double> position(dimension);
-    for (std::size_t node = weights.size() * part / parts;
-         node < weights.size() * (part + 1) / parts && !task.monitor.interrupted(); ++node) {
+    for (std::size_t node = weights.size() * part / parts; node < weights.size() * (part + 1) / parts;
+         ++node) {
+      task.monitor.throw_if_interrupted();
       std::ignore = grid.place(node, position);
       weights[node] = target.log_density(position);
     }
@@ -94,6 +95,7 @@ GridSum sum_over(const Target& target, const Grid& grid, Result& result) {
   Random random = stream(task.options.seed, "outputs", grid.offset == 0 ? 0 : 1);
   std::vector<double> position(dimension);
   for (std::size_t node = 0; node < weights.size(); ++node) {
+    task.monitor.throw_if_interrupted();
     if (weights[node] > negligible_node) {
       sum.outer_weights.push_back(grid.place(node, position) ? weights[node] : 0);
       target.record(position, random, result.chains[0].draws.add_row());

@@ -5,9 +5,11 @@
 #include <cmath>
 
 #include "runtime/direct/direct.h"
+#include "runtime/direct/draw_limits.h"
 #include "runtime/direct/proposal.h"
 #include "runtime/direct/weights.h"
 #include "runtime/log_sums.h"
+#include "runtime/resources.h"
 #include "runtime/streams.h"
 
 namespace reckon {
@@ -51,8 +53,10 @@ class WeightedDraws {
         proposal_.record(point, random, chains_[chain].draws.add_row());
       }
     });
+    trim_if_interrupted(task_, chains_);
     std::vector<double> all;
-    for (const std::vector<double>& part : log_weights_) {
+    for (std::size_t chain = 0; chain < chains_.size(); ++chain) {
+      const In part = In(log_weights_[chain]).first(chains_[chain].draws.rows());
       all.insert(all.end(), part.begin(), part.end());
     }
     return all;
@@ -82,7 +86,8 @@ Weighing draw_enough(const Task& task, const Proposal& proposal, Result& result)
     const double needed = total * options.ess / std::max(weighing.ess, 1.0);
     const bool hopeless =
         needed * static_cast<double>(task.model.draw_size + 8) > most_cells && needed > 20 * options.ess;
-    if (options.draws || (hopeless && total > 50'000)) {
+    const bool full = !draws_fit_memory(2 * static_cast<double>(count), task.model.draw_size, options);
+    if (options.draws || full || (hopeless && total > 50'000)) {
       if (!any) {
         refuse_weightless(task, log_weights.size());
       }
@@ -111,6 +116,7 @@ void warn_of_weights(const Task& task, const Weighing& weighing, Result& result)
 }  // namespace direct
 
 Result run_importance(const Task& task) {
+  direct::require_memory(task);
   const Stopwatch stopwatch;
   const direct::Proposal proposal = direct::choose_importance_proposal(task);
   Result result = direct::start_result(task);

@@ -7,6 +7,7 @@
 
 #include "runtime/diagnostics/summary.h"
 #include "runtime/direct/direct.h"
+#include "runtime/direct/draw_limits.h"
 #include "runtime/direct/mode.h"
 #include "runtime/direct/weights.h"
 #include "runtime/log_sums.h"
@@ -145,6 +146,7 @@ void judge(const Task& task, const NaturalNormal& normal, const Weighing& weighi
 }  // namespace direct
 
 Result run_laplace(const Task& task) {
+  direct::require_memory(task);
   const Stopwatch stopwatch;
   const direct::Target target(task);
   if (target.dimension() > direct::largest_hessian) {
@@ -164,16 +166,19 @@ Result run_laplace(const Task& task) {
   task.workers.for_each(ratios.size(), [&](std::size_t chain) {
     ratios[chain] = draw_chain(target, normal, summit.peak.log_density, chain, result.chains[chain].draws);
   });
+  const auto inside = static_cast<double>(result.draw_count());
+  direct::trim_if_interrupted(task, result.chains);
   std::vector<double> logs;
   double outside = 0;
-  for (const direct::Ratios& part : ratios) {
-    logs.insert(logs.end(), part.logs.begin(), part.logs.end());
-    outside += static_cast<double>(part.outside);
+  for (std::size_t chain = 0; chain < ratios.size(); ++chain) {
+    const In kept = In(ratios[chain].logs).first(result.chains[chain].draws.rows());
+    logs.insert(logs.end(), kept.begin(), kept.end());
+    outside += static_cast<double>(ratios[chain].outside);
   }
   if (!logs.empty()) {
     const direct::Weighing weighing = direct::weigh(logs);
     describe(target, summit, normal, weighing, result);
-    judge(task, normal, weighing, 1 / (1 + outside / static_cast<double>(logs.size())), result);
+    judge(task, normal, weighing, 1 / (1 + outside / inside), result);
   }
   result.counts = target.counts();
   result.seconds.sample = stopwatch.seconds();

@@ -35,6 +35,7 @@ std::vector<Peak> choose_starts(const Target& target, const PeakSearch& search) 
   for (std::size_t first = 0; starts.empty() && first < 100'000; first += search.candidates) {
     target.task().workers.for_each(parts, [&](std::size_t part) {
       for (std::size_t i = part; i < candidates.size(); i += parts) {
+        target.task().monitor.throw_if_interrupted();
         candidates[i] = draw_candidate(target, search.scale, first + i);
       }
     });
@@ -110,8 +111,10 @@ std::vector<Peak> find_peaks(const Target& target, PeakSearch search) {
     peaks = anneal(target, std::move(peaks));
   }
   target.task().workers.for_each(peaks.size(), [&](std::size_t i) {
+    target.task().monitor.throw_if_interrupted();
     peaks[i] = climb(target, search.scale, peaks[i].position, 300 + 2 * target.dimension());
   });
+  target.task().monitor.throw_if_interrupted();
   std::ranges::sort(peaks, std::greater(), &Peak::log_density);
   if (peaks[0].log_density == log_zero) {
     throw RunError("the gradient is not finite at any starting point; use --method mh, which needs none");

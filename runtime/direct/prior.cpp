@@ -7,6 +7,7 @@
 #include "runtime/diagnostics/moments.h"
 #include "runtime/diagnostics/summary.h"
 #include "runtime/direct/direct.h"
+#include "runtime/direct/draw_limits.h"
 #include "runtime/direct/sobol.h"
 #include "runtime/direct/target.h"
 #include "runtime/direct/weights.h"
@@ -96,12 +97,14 @@ Result run_prior(const Task& task) {
     throw RunError(fmt::format("the prior has {} dimensions, but Sobol points go up to {}; leave out --sobol",
                                task.model.cube_dimension, direct::ScrambledSobol::largest_dimension));
   }
+  direct::require_memory(task);
   const Stopwatch stopwatch;
   Result result = direct::start_result(task);
   result.chains.resize(task.options.chains, {.draws = {.width = task.model.draw_size}});
   task.workers.for_each(result.chains.size(), [&](std::size_t chain) {
     (sobol ? direct::draw_by_sobol : direct::draw_at_random)(task, chain, result.chains[chain].draws);
   });
+  direct::trim_if_interrupted(task, result.chains);
   if (sobol && !task.monitor.interrupted()) {
     summarize(result, task.workers);
     for (std::size_t element = 0; element < result.summaries.size(); ++element) {

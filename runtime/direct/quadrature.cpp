@@ -55,6 +55,7 @@ CellMoments moments_in(const Target& target, const Cubature& cubature, const Cel
   std::vector<double> point(target.dimension());
   Table draws{.width = summaries.size()};
   for (std::size_t node = 0; node < rule.size(); ++node) {
+    target.task().monitor.throw_if_interrupted();
     rule.node(node, point);
     cubature.place(cell, point);
     if (const Out draw = draws.add_row(); cell.heights[node] > 0) {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "runtime/direct/direct.h"
+#include "runtime/direct/draw_limits.h"
 #include "runtime/direct/proposal.h"
 #include "runtime/direct/weights.h"
 #include "runtime/log_sums.h"
@@ -30,11 +31,12 @@ struct Envelope {
 
   // A bound for the weight's hill at `point`. The weight of the prior has no gradient, so this
   // takes random steps, along differences of draws, that grow while they succeed.
-  [[nodiscard]] double climb_from(std::vector<double> point, Random random) const {
+  [[nodiscard]] double climb_from(std::vector<double> point, Random random, const Monitor& monitor) const {
     double height = proposal.log_weight(point);
     double length = 0.1;
     std::vector<double> trial = point;
     for (std::size_t step = 0; step < 300 * (point.size() + 1) && length > 1e-7 && length < 1e30; ++step) {
+      monitor.throw_if_interrupted();
       const In first = points.row(uniform_index(random, points.rows()));
       const In second = points.row(uniform_index(random, points.rows()));
       for (std::size_t i = 0; i < point.size(); ++i) {
@@ -60,6 +62,7 @@ Envelope build_envelope(const Task& task, Proposal proposal) {
   task.workers.for_each(envelope_climbers, [&](std::size_t part) {
     Random random = stream(task.options.seed, "envelope pilot", part);
     for (std::size_t i = part * each; i < (part + 1) * each; ++i) {
+      task.monitor.throw_if_interrupted();
       const Out point = Out(envelope.points.cells).subspan(i * size, size);
       envelope.proposal.draw(random, point);
       log_weights[i] = envelope.proposal.log_weight(point);
@@ -68,8 +71,8 @@ Envelope build_envelope(const Task& task, Proposal proposal) {
   task.workers.for_each(envelope_climbers, [&](std::size_t part) {
     const In own = In(log_weights).subspan(part * each, each);
     const In start = envelope.points.row(part * each + (std::ranges::max_element(own) - own.begin()));
-    bounds[part] =
-        envelope.climb_from({start.begin(), start.end()}, stream(task.options.seed, "envelope", part));
+    bounds[part] = envelope.climb_from({start.begin(), start.end()},
+                                       stream(task.options.seed, "envelope", part), task.monitor);
   });
   if (std::ranges::max(log_weights) == log_zero) {
     refuse_weightless(task, envelope_pilot);
@@ -147,7 +150,8 @@ double draw_under(const Task& task, Envelope& envelope, Result& result) {
     for (const auto& [own_trials, breach] : attempts) {
       trials += static_cast<double>(own_trials);
       if (breach) {
-        const double bound = envelope.climb_from(*breach, stream(task.options.seed, "breach", restart));
+        const double bound =
+            envelope.climb_from(*breach, stream(task.options.seed, "breach", restart), task.monitor);
         envelope.log_bound = std::max(envelope.log_bound, bound + 0.05 * restart);
       }
     }
@@ -163,6 +167,7 @@ double draw_under(const Task& task, Envelope& envelope, Result& result) {
 }  // namespace direct
 
 Result run_rejection(const Task& task) {
+  direct::require_memory(task);
   const Stopwatch stopwatch;
   direct::Envelope envelope = direct::choose_envelope(task);
   Result result = direct::start_result(task);
@@ -175,6 +180,7 @@ Result run_rejection(const Task& task) {
         result);
     result.figures.push_back({"efficiency", efficiency});
   }
+  direct::trim_if_interrupted(task, result.chains);
   result.notes.push_back(fmt::format("The envelope is {}.", envelope.proposal.description));
   result.counts = envelope.proposal.counts();
   result.seconds.sample = stopwatch.seconds() - result.seconds.warmup;

@@ -75,6 +75,7 @@ Pilot fly_pilot(const Target& target, const StudentMixture& mixture, int round) 
   target.task().workers.for_each(parts, [&](std::size_t part) {
     Random random = stream(target.task().options.seed, "pilot", part, round);
     for (std::size_t i = part * each; i < (part + 1) * each; ++i) {
+      target.task().monitor.throw_if_interrupted();
       const Out point = Out(pilot.points.cells).subspan(i * dimension, dimension);
       mixture.draw(random, point);
       pilot.weights[i] = target.log_density(point) - mixture.log_density(point);

@@ -22,6 +22,7 @@ class Surveyor {
     std::vector<double> gradient(size_);
     target_.gradient(peak_.position, scale_, gradient);
     for (std::size_t i = 0; i < size_; ++i) {
+      target_.task().monitor.throw_if_interrupted();
       Kind kind = edge_kind(i, gradient[i]);
       if (kind == Kind::rounded) {
         const double width = (half_width(i, 1) + half_width(i, -1)) / 2;
@@ -131,6 +132,7 @@ class Surveyor {
     }
     std::vector<double> hessian(size_ * size_);
     target_.task().workers.for_each(size_, [&](std::size_t i) {
+      target_.task().monitor.throw_if_interrupted();
       std::vector<double> ahead(size_);
       std::vector<double> behind(size_);
       const double heights = target_.gradient(along(peak_.position, step, axes.row(i)), scale_, ahead) +

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "runtime/diagnostics/summary.h"
+#include "runtime/direct/draw_limits.h"
 #include "runtime/direct/target.h"
 #include "runtime/direct/weights.h"
 #include "runtime/error.h"
@@ -31,6 +32,7 @@ Result run_exact(const Task& task) {
   if (!task.plan.closed || !task.plan.closed->obstacle.empty()) {
     throw RunError(task.plan.closed ? task.plan.closed->obstacle : "the posterior has no closed form");
   }
+  direct::require_memory(task);
   const Stopwatch stopwatch;
   const exact::Posterior posterior(model, *task.plan.closed);
   // Bayes' rule holds at any one point (Chib 1995). It also shows if the data are impossible.
@@ -50,6 +52,7 @@ Result run_exact(const Task& task) {
   task.workers.for_each(result.chains.size(), [&](std::size_t chain) {
     draw_exactly(task, posterior, chain, result.chains[chain].draws);
   });
+  direct::trim_if_interrupted(task, result.chains);
   summarize(result, task.workers);
   task.workers.for_each(model.value_count, [&](std::size_t element) {
     describe(posterior.marginals[element], task.options.level, result.summaries[element]);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <utility>
 
 #include "runtime/io/files.h"
@@ -14,57 +13,10 @@
 namespace reckon {
 namespace {
 
-// The file is this, the format version, a newline, a checksum of the rest, and the contents.
-constexpr std::string_view checkpoint_mark = "reckon checkpoint ";
-
-struct CheckpointContents {
-  std::string identity;
-  std::vector<ChainRecord> chains;
-  std::string state;
-
-  void transfer(Archive& archive) {
-    std::size_t count = chains.size();
-    archive(identity, count);
-    chains.resize(count);
-    for (ChainRecord& chain : chains) {
-      archive(chain.draws, chain.checksum);
-    }
-    archive(state);
-  }
-};
-
-void write_checkpoint(const std::filesystem::path& path, CheckpointContents contents) {
-  Archive body;
-  body(contents);
-  std::uint64_t sum = checksum(body.bytes(), body.bytes().size());
-  Archive seal;
-  seal(sum);
-  replace_file(path, fmt::format("{}{}\n", checkpoint_mark, run_format) + seal.bytes() + body.bytes());
-}
-
-CheckpointContents read_checkpoint(const std::filesystem::path& path) {
-  const std::string bytes = read_saved_file(path);
-  const std::size_t line_end = bytes.find('\n');
-  std::uint64_t sum = 0;
-  if (!bytes.starts_with(checkpoint_mark) || line_end == std::string::npos ||
-      bytes.size() < line_end + 1 + sizeof sum) {
-    throw damaged_file(path.string(), "it does not start as a checkpoint does");
-  }
-  std::int64_t format = 0;
-  std::from_chars(bytes.data() + checkpoint_mark.size(), bytes.data() + line_end, format);
-  if (format > run_format) {
-    throw newer_file(path.string(), format);
-  }
-  const std::string_view sealed = std::string_view(bytes).substr(line_end + 1);
-  const std::string_view body = sealed.substr(sizeof sum);
-  Archive archive(sealed);
-  archive(sum);
-  if (format < 1 || sum != checksum(body, body.size())) {
-    throw damaged_file(path.string(), "its checksum is wrong");
-  }
-  CheckpointContents contents;
-  archive(contents);
-  return contents;
+RunError foreign_checkpoint(const std::filesystem::path& folder) {
+  return RunError{
+      fmt::format("{} belongs to another model, other data or other options; delete it to resume without it",
+                  checkpoint_path(folder).string())};
 }
 
 bool restores_whole(const Checkpoints::State& state, std::string_view bytes) {
@@ -84,9 +36,7 @@ std::string run_identity(const Result& blank) {
       fmt::format("{} {} {} {} {} {} {} {} {} {}", options.method, options.seed, options.chains,
                   options.warmup.value_or(0), options.thin.value_or(0), options.proposal, options.anneal,
                   options.live, options.tolerance, blank.observations);
-  if (options.accept || options.max_depth != RunOptions().max_depth) {
-    text += fmt::format(" {} {}", options.accept.value_or(0), options.max_depth);
-  }
+  text += fmt::format(" {} {}", options.accept.value_or(0), options.max_depth);
   for (const std::vector<double>& start : options.starts) {
     text += fmt::format(" {}", fmt::join(start, ","));
   }
@@ -113,25 +63,49 @@ void Checkpoints::write(const std::function<void()>& writing) const {
 }
 
 void Checkpoints::begin(Result blank) {
+  unfinished_ = std::move(blank);
+  unfinished_.interrupted = true;
   if (storage_.folder.empty() && process_count() == 1) {
     return;
   }
-  identity_ = run_identity(blank);
+  identity_ = run_identity(unfinished_);
   if (std::ranges::count(exchange_with_processes(identity_), identity_) !=
       static_cast<std::ptrdiff_t>(process_count())) {
     throw RunError(
         "the processes were given different models, data or options; start separate runs separately");
   }
-  unfinished_ = std::move(blank);
   unfinished_.summaries = named_summaries(unfinished_.variables);
-  unfinished_.interrupted = true;
-  if (!storage_.resume) {
-    write([&] {
-      std::error_code error;
-      std::filesystem::remove(storage_.folder / "checkpoint", error);
-      save_run(unfinished_, storage_.folder);
-    });
+  const bool goes_on = storage_.resume && read_saved_run();
+  exchange_with_processes({});  // None writes until all have read.
+  write([&] {
+    if (goes_on) {
+      save_goal(unfinished_.options, storage_.folder);
+      return;
+    }
+    std::error_code error;
+    std::filesystem::remove(checkpoint_path(storage_.folder), error);
+    save_run(unfinished_, storage_.folder);
+  });
+}
+
+// False if the folder has nothing to go on from.
+bool Checkpoints::read_saved_run() {
+  if (checkpoint_kind(storage_.folder) == CheckpointKind::this_build) {
+    checkpoint_ = read_checkpoint(storage_.folder);
+    if (checkpoint_->identity != identity_) {
+      throw foreign_checkpoint(storage_.folder);
+    }
+    kept_ = checkpoint_->kept;
+    return true;
   }
+  Result saved = std::filesystem::exists(storage_.folder / "run.json") ? load_run(storage_.folder) : Result();
+  if (!has_markov_draws(saved)) {
+    return false;
+  }
+  require_same_posterior(saved, unfinished_, storage_.folder);
+  kept_ = KeptDraws::of(saved);
+  kept_run_ = std::move(saved);
+  return true;
 }
 
 // So that a run that is killed can be summarised as far as it got.
@@ -142,11 +116,20 @@ void Checkpoints::save_unfinished(const Result* growing, const std::vector<Chain
     unfinished_.warmup = growing->warmup;
     unfinished_.thin = growing->thin;
   }
-  replace_file(storage_.folder / "run.json", to_json(unfinished_, chains));
+  write_run_json(unfinished_, chains, storage_.folder);
 }
 
 void Checkpoints::finish(const Result& result) const {
   write([&] { save_run(result, storage_.folder); });
+}
+
+Result Checkpoints::leave_as_begun() const {
+  write([] {});  // Other processes may have got as far as `finish`.
+  Result result = storage_.resume ? load_run(storage_.folder) : unfinished_;
+  if (result.summaries.empty()) {
+    result.summaries = named_summaries(result.variables);
+  }
+  return result;
 }
 
 bool Checkpoints::due() const {
@@ -170,32 +153,45 @@ void Checkpoints::save(const State& state, const Result* growing) {
   write([&] {
     Archive archive;
     state(archive);
-    CheckpointContents contents{.identity = identity_, .state = archive.bytes()};
+    CheckpointFile contents{.identity = identity_, .kept = kept_, .state = archive.bytes()};
     if (growing != nullptr) {
       stream_rows(*growing);
       for (const Chain& chain : growing->chains) {
         contents.chains.push_back(chain_record(chain));
       }
     }
-    save_unfinished(growing, contents.chains);
-    write_checkpoint(storage_.folder / "checkpoint", std::move(contents));
+    // Draws without a checkpoint would be resumed by tuning again, so the first checkpoint precedes run.json.
+    const std::vector<ChainRecord> chains = contents.chains;
+    const bool is_first = !std::filesystem::exists(checkpoint_path(storage_.folder));
+    if (!is_first) {
+      save_unfinished(growing, chains);
+    }
+    write_checkpoint(storage_.folder, std::move(contents));
+    if (is_first) {
+      save_unfinished(growing, chains);
+    }
   });
   since_saved_ = {};
 }
 
 bool Checkpoints::restore(const State& state, Result* growing) {
-  const std::filesystem::path path = storage_.folder / "checkpoint";
-  if (!storage_.resume || !std::filesystem::exists(path)) {
+  if (growing != nullptr && kept_.rows > 0) {
+    growing->options = unfinished_.options;
+  }
+  if (growing != nullptr && kept_run_) {
+    growing->chains = with_statistics(std::move(*kept_run_), growing->statistic_names);
+    kept_run_.reset();
+  }
+  const std::optional<CheckpointFile> contents = std::exchange(checkpoint_, std::nullopt);
+  if (!contents) {
     return false;
   }
-  const CheckpointContents contents = read_checkpoint(path);
-  if (contents.identity != identity_ || !restores_whole(state, contents.state)) {
-    throw RunError(fmt::format(
-        "{} belongs to another model, other data or other options; delete it to start the run again",
-        path.string()));
+  if (!restores_whole(state, contents->state)) {
+    throw foreign_checkpoint(storage_.folder);
   }
-  for (std::size_t chain = 0; growing != nullptr && chain < contents.chains.size(); ++chain) {
-    growing->chains[chain] = load_chain(*growing, chain_path(storage_.folder, chain), contents.chains[chain]);
+  for (std::size_t chain = 0; growing != nullptr && chain < contents->chains.size(); ++chain) {
+    growing->chains[chain] =
+        load_chain(*growing, chain_path(storage_.folder, chain), contents->chains[chain]);
   }
   return true;
 }

@@ -8,9 +8,10 @@
 
 #include <filesystem>
 #include <functional>
+#include <optional>
 
 #include "runtime/archive.h"
-#include "runtime/io/json.h"
+#include "runtime/io/checkpoint_file.h"
 #include "runtime/monitor.h"
 #include "runtime/result.h"
 #include "runtime/workers.h"
@@ -20,7 +21,7 @@ namespace reckon {
 struct Storage {
   std::filesystem::path folder;  // Empty: nothing is written.
   double checkpoint_seconds = 30;
-  bool resume = false;  // Go on from the folder's checkpoint, if it has one.
+  bool resume = false;  // Go on from the folder's checkpoint, or else from its Markov chains' last draws.
 };
 
 // Without a folder, every function does nothing.
@@ -33,15 +34,20 @@ class Checkpoints {
   // Called by `run`, before and after the method.
   void begin(Result blank);
   void finish(const Result& result) const;
+  [[nodiscard]] Result leave_as_begun() const;  // In place of `finish`, if the method has nothing to show.
 
   [[nodiscard]] bool due() const;
+  [[nodiscard]] const KeptDraws& kept() const { return kept_; }
 
   // The chains of `growing` go to the chain files, a few rows at a time, and are not part of the state. A
   // method that discards them must save at once.
   void save(const State& state, const Result* growing = nullptr);
+  // False if the method must start. `growing` may even so have been given kept draws, which it must not
+  // discard.
   bool restore(const State& state, Result* growing = nullptr);
 
  private:
+  bool read_saved_run();
   void write(const std::function<void()>& writing) const;
   void stream_rows(const Result& growing);
   void save_unfinished(const Result* growing, const std::vector<ChainRecord>& chains);
@@ -49,7 +55,11 @@ class Checkpoints {
   Storage storage_;
   Workers& workers_;
   Result unfinished_;
-  std::string identity_;  // Of the run, so that no checkpoint is taken for another's.
+  std::string identity_;
+  KeptDraws kept_;
+  // What `begin` has read for `restore`: one or neither.
+  std::optional<CheckpointFile> checkpoint_;
+  std::optional<Result> kept_run_;
   Stopwatch since_saved_;
   std::size_t streamed_rows_ = 0;
 };

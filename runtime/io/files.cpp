@@ -24,7 +24,7 @@ std::string read_saved_file(const std::filesystem::path& path) {
   }
   std::string bytes(size, '\0');
   if (!std::ifstream(path, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size))) {
-    throw RunError(fmt::format("cannot read {}: {}", path.string(), std::generic_category().message(errno)));
+    throw unreadable_file(path);
   }
   return bytes;
 }
@@ -62,25 +62,39 @@ void OutputFile::commit() {
   if (fdatasync(descriptor_) != 0 && errno != EINVAL) {
     throw failure();
   }
-  if (!temporary_.empty() && rename(temporary_.c_str(), path_.c_str()) != 0) {
+  if (temporary_.empty()) {
+    return;
+  }
+  if (rename(temporary_.c_str(), path_.c_str()) != 0) {
     throw failure();
   }
   temporary_.clear();
+  sync_folder(path_.has_parent_path() ? path_.parent_path() : ".");
 }
 
-RunError OutputFile::failure() const {
+WriteError OutputFile::failure() const {
   const int code = errno;
   const bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;
   const std::string remedy = full ? "make room, then go on with reckon resume " + path_.parent_path().string()
                                   : "choose another folder with --out";
-  return RunError{
-      fmt::format("cannot write {}: {}; {}", path_.string(), std::generic_category().message(code), remedy)};
+  return {fmt::format("cannot write {}: {}", path_.string(), std::generic_category().message(code)), remedy};
 }
 
 void replace_file(const std::filesystem::path& path, std::string_view bytes) {
   OutputFile file(path, OutputFile::Start::replace);
   file.write(bytes);
   file.commit();
+}
+
+void sync_folder(const std::filesystem::path& folder) {
+  if (const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC); descriptor >= 0) {
+    fsync(descriptor);
+    close(descriptor);
+  }
+}
+
+RunError unreadable_file(const std::filesystem::path& path) {
+  return RunError{fmt::format("cannot read {}: {}", path.string(), std::generic_category().message(errno))};
 }
 
 RunError damaged_file(const std::string& file, std::string_view why) {

@@ -10,6 +10,14 @@
 
 namespace reckon {
 
+class WriteError : public RunError {
+ public:
+  WriteError(const std::string& what_failed, const std::string& remedy)
+      : RunError(what_failed + "; " + remedy), fault(what_failed) {}
+
+  std::string fault;  // The message without its remedy.
+};
+
 std::string read_saved_file(const std::filesystem::path& path);
 
 // A file that grows piece by piece. Until `commit`, it may lose its latest pieces, and a new one lies under a
@@ -27,7 +35,7 @@ class OutputFile {
   void commit();
 
  private:
-  [[nodiscard]] RunError failure() const;
+  [[nodiscard]] WriteError failure() const;
 
   std::filesystem::path path_;
   std::filesystem::path temporary_;
@@ -36,6 +44,10 @@ class OutputFile {
 
 void replace_file(const std::filesystem::path& path, std::string_view bytes);
 
+// Makes the folder's new, renamed and removed files outlast a loss of power, where the file system can.
+void sync_folder(const std::filesystem::path& folder);
+
+RunError unreadable_file(const std::filesystem::path& path);  // By errno.
 RunError damaged_file(const std::string& file, std::string_view why);
 RunError newer_file(const std::string& file, std::int64_t format);
 

@@ -19,7 +19,7 @@ struct ChainRecord {
 // Ends in a newline. The records are by default the lengths of the result's chains.
 std::string to_json(const Result& result, std::vector<ChainRecord> chains = {});
 
-// Throws RunError, naming `file`, for damaged text or a newer format.
+// Of a saved run. Throws RunError, naming `file`, for damaged or edited text or a newer format.
 Result result_from_json(std::string_view text, const std::string& file,
                         std::vector<ChainRecord>* chains = nullptr);
 

@@ -7,6 +7,7 @@
 #include "runtime/io/files.h"
 #include "runtime/io/json.h"
 #include "runtime/io/result_fields.h"
+#include "runtime/io/seal.h"
 
 namespace reckon {
 namespace {
@@ -120,10 +121,18 @@ void read_mode(const Json& json, Result& result) {
   }
 }
 
-Result read_result(const Json& json, const std::string& file) {
+// The first release wrote neither a checksum nor `max_depth`.
+bool needs_seal(const Json& json) {
+  return json.contains("checksum") || json.at("options").contains("max_depth");
+}
+
+Result read_result(const Json& json, std::string_view text, const std::string& file) {
   const auto format = json.at("format").get<std::int64_t>();
   if (format > run_format) {
     throw newer_file(file, format);
+  }
+  if (needs_seal(json) && !is_seal_intact(text)) {
+    throw damaged_file(file, "it has changed since it was saved, by its checksum");
   }
   Result result;
   read_value(json, result);
@@ -148,7 +157,7 @@ Result read_result(const Json& json, const std::string& file) {
 Result result_from_json(std::string_view text, const std::string& file, std::vector<ChainRecord>* chains) {
   try {
     const Json json = Json::parse(text);
-    Result result = read_result(json, file);
+    Result result = read_result(json, text, file);
     if (chains != nullptr) {
       read_value(json.at("chains"), *chains);
     }

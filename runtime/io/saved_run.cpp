@@ -9,6 +9,7 @@
 #include "runtime/diagnostics/summary.h"
 #include "runtime/io/files.h"
 #include "runtime/io/polychord.h"
+#include "runtime/io/seal.h"
 #include "runtime/io/stan_csv.h"
 #include "runtime/streams.h"
 
@@ -73,13 +74,26 @@ Result read_run_json(const std::filesystem::path& folder, std::vector<ChainRecor
   const std::filesystem::path path = folder / "run.json";
   std::error_code error;
   if (!std::filesystem::exists(path, error)) {
-    throw RunError(fmt::format("{} is not a saved run: it has no run.json; save one with reckon run --out",
-                               folder.string()));
+    throw not_a_saved_run(folder);
   }
   return result_from_json(read_saved_file(path), path.string(), &records);
 }
 
 }  // namespace
+
+RunError not_a_saved_run(const std::filesystem::path& folder) {
+  if (std::error_code absent; std::filesystem::exists(folder / finished_replacement, absent)) {
+    return RunError{fmt::format("the run in {0} was being replaced; finish that with: reckon resume {0}",
+                                folder.string())};
+  }
+  return RunError{fmt::format("{} is not a saved run: it has no run.json; save one with reckon run --out",
+                              folder.string())};
+}
+
+void write_run_json(const Result& result, const std::vector<ChainRecord>& chains,
+                    const std::filesystem::path& folder) {
+  replace_file(folder / "run.json", sealed_json(to_json(result, chains)));
+}
 
 ChainRecord chain_record(const Chain& chain) {
   std::uint64_t sum = 0;
@@ -107,13 +121,21 @@ void save_run(const Result& result, const std::filesystem::path& folder) {
   if (result.trace) {
     write_trace(result, folder);
   }
-  replace_file(folder / "run.json", to_json(result, records));
+  write_run_json(result, records, folder);
 }
 
 void save_summary(const Result& result, const std::filesystem::path& folder) {
   std::vector<ChainRecord> records;
   read_run_json(folder, records);
-  replace_file(folder / "run.json", to_json(result, records));
+  write_run_json(result, records, folder);
+}
+
+void save_goal(const RunOptions& options, const std::filesystem::path& folder) {
+  std::vector<ChainRecord> records;
+  Result result = read_run_json(folder, records);
+  result.options = options;
+  result.interrupted = true;
+  write_run_json(result, records, folder);
 }
 
 Result load_summary(const std::filesystem::path& folder) {

@@ -7,6 +7,7 @@
 #include <charconv>
 #include <cmath>
 #include <numeric>
+#include <unordered_set>
 
 #include "runtime/io/files.h"
 
@@ -18,9 +19,8 @@ struct CsvColumn {
   std::size_t place = 0;  // In a draw.
 };
 
-// Stan's arrays are column-major. Its readers need every cell of an array, so missing data are numbered in
-// turn.
-std::vector<CsvColumn> csv_columns(const std::vector<Variable>& variables) {
+// Stan's arrays are column-major. Its readers need every cell of an array, so each missing cell is a scalar.
+std::vector<CsvColumn> plain_columns(const std::vector<Variable>& variables) {
   std::vector<CsvColumn> columns;
   for (const Variable& variable : variables) {
     const std::size_t first = columns.size();
@@ -36,6 +36,25 @@ std::vector<CsvColumn> csv_columns(const std::vector<Variable>& variables) {
         stride *= variable.shape[axis];
       }
       columns[first + (variable.cells.empty() ? place : element)] = {name, variable.offset + element};
+    }
+  }
+  return columns;
+}
+
+// The missing cell y[2] is y_2, unless a variable or another cell has that name.
+std::vector<CsvColumn> csv_columns(const std::vector<Variable>& variables) {
+  std::vector<CsvColumn> columns = plain_columns(variables);
+  std::unordered_set<std::string> taken;
+  for (const Variable& variable : variables) {
+    if (variable.cells.empty()) {
+      taken.insert(variable.name);
+    }
+  }
+  for (const Variable& variable : variables) {
+    for (CsvColumn& column : std::span(columns).subspan(variable.offset, variable.cells.size())) {
+      while (!taken.insert(column.name).second) {
+        column.name += "_missing";
+      }
     }
   }
   return columns;
@@ -192,7 +211,10 @@ Chain read_chain(const Result& result, const std::filesystem::path& path, std::s
   }
   const std::string text = read_saved_file(path);
   CsvLines lines{text};
-  if (lines.next() != csv_header(result, columns)) {
+  // The first release let names collide.
+  if (const std::optional<std::string_view> header = lines.next();
+      header != csv_header(result, columns) &&
+      header != csv_header(result, plain_columns(result.variables))) {
     throw damaged_file(path.string(), "its header does not name the run's variables");
   }
   const std::size_t leading = std::max<std::size_t>(chain.statistics.width, 1);

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,10 +13,6 @@ namespace reckon {
 namespace {
 
 constexpr double most_unasked_gigabytes = 2;
-
-double memory_gigabytes() {
-  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)) / 1e9;
-}
 
 double draw_gigabytes(std::size_t rows, const Result& result) {
   const std::size_t width = result.chains[0].draws.width + result.statistic_names.size();
@@ -119,16 +114,6 @@ class EnsembleRun {
       throw RunError(
           fmt::format("the run already has {} draws per chain; --draws can only add to them", rows()));
     }
-    check_room(goal_, result_);
-  }
-
-  static void check_room(std::size_t rows, const Result& result) {
-    if (const double gigabytes = draw_gigabytes(rows, result); gigabytes > memory_gigabytes()) {
-      throw RunError(
-          fmt::format("{} draws per chain would take {:.0f} GB of memory; ask for fewer with --draws, and "
-                      "space them out with --thin",
-                      rows, gigabytes));
-    }
   }
 
   // False when the run is over.
@@ -158,7 +143,7 @@ class EnsembleRun {
     summarize(result_, task_.workers);
     summarized_rows_ = rows();
     const Convergence convergence = assess_convergence(result_);
-    if (rows() == initial_draws && ensemble_.retune(convergence)) {
+    if (rows() == initial_draws && task_.checkpoints.kept().rows == 0 && ensemble_.retune(convergence)) {
       discard_draws();
       return true;
     }

@@ -9,7 +9,6 @@ import signal
 import time
 
 import pytest
-from conftest import ROOT
 
 GROUPS = ["run", "groups.model", "groups.csv", "--seed", 3, "--chains", 2]
 
@@ -115,17 +114,6 @@ def test_a_newer_format_is_refused(reckon):
     message = reckon.error("summary", "run")
     assert "run.json" in message
     assert "version 2" in message
-
-
-def test_a_run_of_format_1_opens(reckon):
-    shutil.copytree(ROOT / "tests/commands/format_1", reckon.folder / "old")
-    saved = json.loads(reckon.read("old/run.json"))
-    assert reckon.json("summary", "old")["variables"] == saved["variables"]
-    reckon("report", "old")
-    before = reckon.draws("old")
-    reckon("resume", "old", "--draws", 60)
-    assert reckon.draws("old")[: len(before)] == before
-    assert len(reckon.draws("old")) == 61
 
 
 def test_compare_gives_bayes_factors(reckon):

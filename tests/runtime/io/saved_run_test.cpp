@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "runtime/io/files.h"
+#include "runtime/io/fingerprint.h"
 #include "tests/runtime/hand_model.h"
 
 namespace reckon::testing {
@@ -131,13 +132,45 @@ TEST_F(SavedRun, AFinishedRunCanBeExtendedButNotShortened) {
   EXPECT_THAT([&] { resume(short_run("nuts")); }, refusal("already has 450 draws"));
 }
 
+TEST_F(SavedRun, AnotherBuildsStateIsNeverRead) {
+  const Result old = run_block(watched_model(), short_run("nuts"), {}, {folder});
+  replace_file(folder / "checkpoint",
+               "reckon checkpoint 2 " + std::string(build_fingerprint()) + "0\nstate of any layout");
+  const Result result = resume(short_run("nuts", 1300));
+  const std::vector<double>& kept = old.chains[1].draws.cells;
+  EXPECT_TRUE(std::equal(kept.begin(), kept.end(), result.chains[1].draws.cells.begin()));
+  EXPECT_EQ(result.draw_count(), 2600);
+  EXPECT_EQ(result.warmup, 200);
+  expect_moments(result, 1, 2, 0.1);
+}
+
+TEST_F(SavedRun, KeptDivergencesAreStillReported) {
+  Result old = run_block(watched_model(), short_run("nuts"));
+  old.chains[0].statistics.cells[5] = 1;
+  ASSERT_EQ(old.statistic("divergent__")[0], 1);
+  save_run(old, folder);
+  EXPECT_TRUE(has_warning(resume(short_run("nuts", 310)), "divergences", "1 of the draws that were kept"));
+}
+
+TEST_F(SavedRun, CirclesAndStartsReadBack) {
+  Result result{.options = {.accept = 0.9, .max_depth = 12, .starts = {{1.5, undefined}}},
+                .variables = {{.name = "angle", .shape = {2}, .size = 2, .circles = {{0, 360}, {-1, 1}}}}};
+  result.summaries = named_summaries(result.variables);
+  save_run(result, folder);
+  const Result loaded = load_run(folder);
+  EXPECT_EQ(to_json(loaded), to_json(result));
+  EXPECT_EQ(loaded.variables[0].circles[0].upper, 360);
+  EXPECT_THAT(loaded.options.starts[0], ::testing::ElementsAre(1.5, ::testing::IsNan()));
+}
+
 TEST_F(SavedRun, DamagedNewerAndForeignFilesAreRefusedByName) {
   const std::vector<std::array<std::string, 4>> edits = {
-      {"checkpoint", "checkpoint 1", "checkpoint 2", "checkpoint has format version 2"},
+      {"checkpoint", "reckon checkpoint", "something else", "checkpoint is damaged"},
       {"checkpoint", std::string(4, '\0'), "oops", "checkpoint is damaged"},
       {"chain_2.csv", ",1.", ",7.", "chain_2.csv is damaged: its draws"},
       {"chain_2.csv", ",1.", ",x", "chain_2.csv is damaged: line"},
       {"run.json", "\"format\": 1", "\"format\": 2", "run.json has format version 2"},
+      {"run.json", "\"seed\": 1", "\"seed\": 2", "run.json is damaged: it has changed"},
       {"run.json", "}", "", "run.json is damaged"},
       {"run.json", "\"size\": 3", "\"size\": 4", "run.json is damaged"}};
   for (const auto& [name, from, to, message] : edits) {
