@@ -185,6 +185,9 @@ std::optional<CellNumber> read_number(std::string_view cell) {
     for (const char* space : {"\u00A0", "\u202F", "\u2009", "\u3000"}) {
       replace_each(text, space, " ");
     }
+    for (std::string wide = "\uFF0B"; wide <= "\uFF19"; ++wide.back()) {  // Full-width + , - . / and digits.
+      replace_each(text, wide, std::string(1, static_cast<char>(wide.back() - '\x8B' + '+')));
+    }
     replace_each(text, "\u2212", "-");
     replace_each(text, "\u2013", "-");
     replace_each(text, "\u2019", "'");

@@ -7,6 +7,7 @@
 #include <initializer_list>
 
 #include "driver/data/cells.h"
+#include "grammar/diagnostic.h"
 
 namespace reckon {
 namespace {
@@ -56,9 +57,12 @@ bool is_all_quoted(const Rows& rows, std::size_t row) {
   });
 }
 
-// A matrix of distances, or of zeros and ones, often starts with 0, 1.
+// A matrix of distances, or of zeros and ones, often starts with 0, 1, and so may a series from time 0.
 bool first_row_fits_in(const Rows& rows, const Layout& layout) {
   const std::size_t first = layout.first_row;
+  if (counts_rows(rows, first, 0)) {
+    return true;
+  }
   if (rows.size() - first == layout.columns &&
       holds_for_each(0, layout.columns, [&](std::size_t k) { return value_at(rows, first + k, k) == 0; })) {
     return true;
@@ -107,6 +111,43 @@ void settle_named_first_row(const Rows& rows, const Dialect& dialect, CellRange&
       dialect.place(rows.line(row))));
 }
 
+// One spoilt cell makes the first row of a grid look like a header.
+void review_header(const Rows& rows, const Dialect& dialect, const CellRange& range,
+                   std::vector<std::string>& warnings) {
+  const std::size_t row = range.first_row - 1;
+  std::vector<std::string> words;
+  std::size_t numbers = 0;
+  for (std::size_t column = range.first_column; column < range.first_column + range.columns; ++column) {
+    const std::string name = rows.field(row, column);
+    if (!read_number(name)) {
+      words.push_back(name);
+    } else if (!name.empty() && (!rows.is_quoted(row, column) || rows.is_quoted(row + 1, column))) {
+      ++numbers;
+    }
+  }
+  if (words.empty()) {
+    return;
+  }
+  const std::string place = dialect.place(rows.line(row));
+  if (numbers >= words.size()) {
+    throw Error({}, fmt::format("{}: this row has numbers, and also {}", place, quote_cell(words[0])),
+                {"if it is data, correct that cell",
+                 "if it is the header, make each name a word, or leave the cell above the row names empty"});
+  }
+  if (numbers > 0 || (range.columns == 1 && words[0].find_first_of("#-0123456789") == 0)) {
+    warnings.push_back(fmt::format("{}: read this row as the header; if it is data, correct {}", place,
+                                   quote_cell(words[0])));
+  }
+}
+
+// R quotes row names, also when it writes no header.
+bool has_quoted_row_names(const Rows& rows, const Layout& layout) {
+  return layout.columns > 1 &&
+         holds_for_each(layout.first_row, rows.size(),
+                        [&](std::size_t row) { return rows.is_quoted(row, 0) && !rows.is_quoted(row, 1); }) &&
+         counts_rows(rows, layout.first_row, 0);
+}
+
 bool is_one_of(const std::string& name, std::initializer_list<std::string_view> words) {
   return std::ranges::find(words, fold_name(name)) != words.end();
 }
@@ -141,7 +182,7 @@ void settle_column_numbers(const Rows& rows, const Dialect& dialect, Layout& lay
                                 ": read 0 as a value; delete it if it is the header that pandas "
                                 "writes, and write 0.0 if it is not");
     }
-  } else if (dialect.was_spaced || first_row_fits_in(rows, layout)) {
+  } else if ((dialect.was_spaced && layout.columns == 2) || first_row_fits_in(rows, layout)) {
     layout.warnings.push_back(place +
                               ": read 0, 1, ... as data; delete the row if it is the header that pandas "
                               "writes, and add a header of words if it is not");
@@ -155,6 +196,10 @@ void settle_column_numbers(const Rows& rows, const Dialect& dialect, Layout& lay
 
 CellRange find_matrix(const Rows& rows, const Layout& layout, const Dialect& dialect,
                       std::vector<std::string>& warnings) {
+  if (layout.names.empty()) {
+    const std::size_t names = !dialect.is_worksheet && has_quoted_row_names(rows, layout) ? 1 : 0;
+    return {layout.first_row, names, layout.columns - names};
+  }
   std::size_t first = 0;
   std::size_t end = layout.columns;
   for (std::size_t row = layout.first_row; row < rows.size(); ++row) {
@@ -168,7 +213,11 @@ CellRange find_matrix(const Rows& rows, const Layout& layout, const Dialect& dia
     ++first;
   }
   CellRange range{layout.first_row, first, end - first};
-  if (range.columns == 1 || layout.first_row == rows.size()) {
+  if (layout.first_row == rows.size()) {
+    return range;
+  }
+  if (range.columns == 1) {
+    review_header(rows, dialect, range, warnings);
     return range;
   }
   // What pandas and readr call a nameless column once they have read it.
@@ -184,6 +233,9 @@ CellRange find_matrix(const Rows& rows, const Layout& layout, const Dialect& dia
     warnings.push_back(fmt::format(
         "{}: the column {} is part of the matrix; if it only names the rows, leave its header empty",
         dialect.place(rows.line(layout.first_row - 1)), quote_cell(name(first))));
+  }
+  if (range.first_row == layout.first_row) {
+    review_header(rows, dialect, range, warnings);
   }
   return range;
 }

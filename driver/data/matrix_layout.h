@@ -20,7 +20,7 @@ bool is_header_of_numbers(const Rows& rows, std::size_t row);
 // Decides whether a grid's first row of 0, 1, 2, ... is the header that pandas writes, and says so.
 void settle_column_numbers(const Rows& rows, const Dialect& dialect, Layout& layout);
 
-// A table that has a header, without that and its row names.
+// A table without its header and its row names. Throws an Error if the header may be a row of data.
 CellRange find_matrix(const Rows& rows, const Layout& layout, const Dialect& dialect,
                       std::vector<std::string>& warnings);
 

@@ -39,8 +39,7 @@ class TableFile {
   [[nodiscard]] std::string header_place() const { return dialect_.place(rows_.line(layout_.first_row - 1)); }
 
   [[nodiscard]] CellRange matrix(std::vector<std::string>& warnings) const {
-    return layout_.names.empty() ? CellRange{layout_.first_row, 0, layout_.columns}
-                                 : find_matrix(rows_, layout_, dialect_, warnings);
+    return find_matrix(rows_, layout_, dialect_, warnings);
   }
 
   // Row by row, with two dimensions.

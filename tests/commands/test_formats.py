@@ -118,6 +118,10 @@ def test_a_second_table_is_refused(reckon, second):
         ("X.txt", "# two plots\n  5  120\t300\n\n  6  140\t250\n"),
         ("X.txt", saved(np.savetxt, GRID, header="a b c")),
         ("X.txt", '"V1" "V2" "V3"\n"1" 5 120 300\n"2" 6 140 250\n'),
+        ("X.txt", '"1" 5 120 300\n"2" 6 140 250\n'),
+        ("X.txt", "   0    1    2\n0  5  120  300\n1  6  140  250\n"),
+        ("X.txt", "2001 2002 2003\nnorth 5 120 300\nsouth 6 140 250\n"),
+        ("X.csv", "\uff15,\uff11\uff12\uff10\uff0e\uff10,300\n6,140,250\n"),
         ("X.csv", "a,b,c\n5,120,300\n6,140,250\n"),
         ("X.csv", ",0,1,2\n0,5,120,300\n1,6,140,250\n"),
         ("X.csv", '"","V1","V2","V3"\n"1",5,120,300\n"2",6,140,250\n'),
@@ -140,14 +144,23 @@ def test_a_matrix(reckon, name, content):
     assert read(reckon, MATRIX, reckon.write(name, content)) == {"X": GRID}
 
 
-def test_the_header_of_pandas_is_no_row(reckon):
-    file = reckon.write("X.csv", "0,1,2\n5,120,300\n6,140,250\n")
+@pytest.mark.parametrize("separator", [",", " "])
+def test_the_header_of_pandas_is_no_row(reckon, separator):
+    file = reckon.write("X.txt", "0,1,2\n5,120,300\n6,140,250\n".replace(",", separator))
     assert read(reckon, MATRIX, file, warning="as the header that pandas writes") == {"X": GRID}
 
 
-def test_distances_keep_their_first_row(reckon):
-    file = reckon.write("X.csv", "0,1,2\n1,0,1\n2,1,0\n")
-    assert read(reckon, MATRIX, file, warning="as data") == {"X": [[0, 1, 2], [1, 0, 1], [2, 1, 0]]}
+@pytest.mark.parametrize("grid", [[[0, 1, 2], [1, 0, 1], [2, 1, 0]], [[0, 1], [1, 2.7], [2, 7.4]]])
+def test_distances_and_series_keep_their_first_row(reckon, grid):
+    file = reckon.write("X.csv", saved(np.savetxt, grid, fmt="%g", delimiter=","))
+    assert read(reckon, MATRIX, file, warning="as data") == {"X": grid}
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+@pytest.mark.parametrize("row", ["5,12O,300", "five,120,300", "5,120,#DIV/0!"])
+def test_a_spoilt_first_row_is_no_header(reckon, separator, row):
+    file = reckon.write("X.txt", f"{row}\n6,140,250\n7,150,200\n".replace(",", separator))
+    assert "X.txt, line 1" in refusal(reckon, MATRIX, file)
 
 
 def test_three_dimensions_in_each_order(reckon):
@@ -273,7 +286,7 @@ def test_refusals(reckon, name, content, said):
 
 @pytest.mark.parametrize("command", ["run", "check", "eval", "simulate"])
 def test_escape_codes_do_not_reach_the_terminal(reckon, command):
-    labels = ["\x1b]0;title\x07", "\x1b[2J", "\x9b31m", "\u202eash"]
+    labels = ["\x1b]0;title\x07", "\x1b[2J", "\x9b31m", "\u202eash", "\x1b[1;31melm"]
     reckon.write("d.csv", "group,y\n" + "".join(f"{label},1.5\n{label},2.5\n" for label in labels))
     words = {"run": ["--seed", "1"], "eval": ["--at", "mu=0", "sigma=1", "effect=0"]}.get(command, [])
     shown, status = pexpect.run(
@@ -284,7 +297,7 @@ def test_escape_codes_do_not_reach_the_terminal(reckon, command):
         withexitstatus=True,
     )
     assert status == 0, shown
-    assert not any(code in shown for code in ["\x1b]", "\x07", "\x1b[2J", "\x9b", "\u202e"])
+    assert not any(code in shown for code in ["\x1b]", "\x07", "\x1b[2J", "\x9b", "\u202e", "\x1b[1;31melm"])
 
 
 def test_an_error_shows_only_part_of_a_long_line(reckon):

@@ -133,7 +133,7 @@ class SpacedLayout {
       return header_fits() || is_all_numbers() || (has_numbers_ && lines_[start_].tokens.size() > 1);
     }
     if (*rival == '\n') {
-      return header_fits() || lines_[0].is_remark || (is_all_numbers() && is_even());
+      return header_fits() || lines_[0].is_remark || (!has_header_ && is_even());
     }
     if (*rival == '\t' && has_regular_tabs()) {
       return false;
@@ -239,8 +239,27 @@ class SpacedLayout {
     return true;
   }
 
+  // A first row of numbers is a header if it leaves out a column of words, or is pandas' 0 1 2 above 0, 1,
+  // ...
+  [[nodiscard]] bool starts_with_header_of_numbers() const {
+    if (lines_.size() < 3 || lines_[0].is_remark || lines_[0].words > 0 || width_ < 3 ||
+        lines_[0].tokens.size() + 1 != width_ || !has_row_names(0)) {
+      return false;
+    }
+    bool counts_columns = lines_[1].tokens[0] == "0";
+    for (std::size_t column = 0; column + 1 < width_; ++column) {
+      counts_columns = counts_columns && lines_[0].tokens[column] == std::to_string(column);
+    }
+    return counts_columns || !read_number(lines_[1].tokens[0]);
+  }
+
   // The header is the first row of words that has the width of the data and stands right above it.
   void find_start() {
+    if (starts_with_header_of_numbers()) {
+      has_header_ = true;
+      omits_row_names_ = true;
+      return;
+    }
     for (std::size_t at = 0; at + 1 < lines_.size(); ++at) {
       const SpacedLine& line = lines_[at];
       if (line.is_data() && line.words == 0 && line.tokens.size() == width_) {
