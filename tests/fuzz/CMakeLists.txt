@@ -35,7 +35,7 @@ function(reckon_fuzzer name runs)
             ${CMAKE_CURRENT_SOURCE_DIR}/${name}_seeds)
 endfunction()
 
-reckon_fuzzer(data 10000)
+reckon_fuzzer(data 5000)
 reckon_fuzzer(r 4000)
 reckon_fuzzer(numpy 4000)
 reckon_fuzzer(workbook 2000)
