@@ -41,9 +41,12 @@ class Block {
   Dimensions begin(const Statement& definition, Scope& inner);
   // The array for it, which has `Block::frame` before these indices. A parameter's range is known in advance.
   const ir::Array* finish(const Statement& definition, const Exprs& indices, Type type, ir::Range range = {});
-  // A local definition that does not read itself needs no array, and is finished as a mere value.
+  // A definition that does not read itself needs no array. A local one is finished as a mere value.
+  [[nodiscard]] bool needs_array(const Statement& definition) const {
+    return &definition != &root_ || members_.front().was_read;
+  }
   [[nodiscard]] bool is_plain(const Statement& definition) const {
-    return !is_global_ && &definition == &root_ && !members_.front().was_read;
+    return !is_global_ && !needs_array(definition);
   }
   void finish_as(const Value& value) { members_.front().value = value; }
 

@@ -8,6 +8,7 @@
 #include "compiler/check/expression.h"
 #include "compiler/check/law_functions.h"
 #include "compiler/check/matrices.h"
+#include "compiler/check/tables/data_functions.h"
 #include "compiler/check/temporaries.h"
 #include "stdlib/native/native.h"
 
@@ -246,6 +247,11 @@ Value of_range(const Call& call) {
   return lower_log_probability(call.scope, call.written);
 }
 
+template <Value (*function)(const Scope&, const Expression&)>
+Value of_data(const Call& call) {
+  return function(call.scope, call.written);
+}
+
 struct Builtin {
   Value (*lower)(const Call&);
   Arity arity;
@@ -295,6 +301,10 @@ const std::map<std::string_view, Builtin>& builtins() {
          return call_routine(call.context, "log_determinant", {call.square_matrix(0)}, {});
        }}},
       {"interpolate", {interpolated, {3, 3}}},
+
+      {"missing", {of_data<lower_missing>}},
+      {"which", {of_data<lower_which>}},
+      {"date", {of_data<lower_date>}},
 
       {"log_density", {of_law, {2, 2, true}}},
       {"log_cdf", {of_law, {2, 2, true}}},

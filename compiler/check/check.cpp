@@ -5,6 +5,7 @@
 #include "compiler/check/missing.h"
 #include "compiler/check/names.h"
 #include "compiler/check/statement.h"
+#include "compiler/check/tables/label_order.h"
 #include "grammar/parse.h"
 
 namespace reckon {
@@ -18,15 +19,17 @@ GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSou
   context.reading = reading;
   context.model.warnings = checker::resolve_names(context.definitions);
   checker::Scope scope(context);
+  checker::InputSet inputs(scope, data);
   std::vector<std::shared_ptr<checker::Incomplete>> incomplete;
   for (const syntax::Statement& statement : context.definitions.program().statements) {
     if (statement.kind != syntax::Statement::Kind::data) {
       checker::lower_global(scope, statement);
-    } else if (checker::lower_data(scope, statement, data); scope.find(statement.name.text)->incomplete) {
+    } else if (checker::lower_data(scope, statement, inputs); scope.find(statement.name.text)->incomplete) {
       incomplete.push_back(scope.find(statement.name.text)->incomplete);
     }
     context.finish_statement();
   }
+  checker::warn_of_label_order(scope, inputs);
   checker::refuse_random_densities(context.model);
   for (const auto& input : incomplete) {
     input->finish();

@@ -77,7 +77,8 @@ class Context {
   std::unordered_map<std::string, std::shared_ptr<const Origin>> origins;
   // What reads one of these may be part of a recurrence, so it has to share the recurrence's loops.
   std::unordered_set<const ir::Array*> sequential;
-  std::vector<ir::Family> routines;  // Those called so far; see temporaries.h.
+  std::unordered_set<const ir::Array*> predictor_gaps;  // Cells that must not be read; see tables/gaps.h.
+  std::vector<ir::Family> routines;                     // Those called so far; see temporaries.h.
 
   // `expr`, if it is an element of a named array; else `text`, which is how the model spells it.
   [[nodiscard]] Mention mention(Expr expr, std::string_view text, const Exprs& subscripts = {}) const;

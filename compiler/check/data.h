@@ -24,6 +24,9 @@ struct Input {
   bool quotes_text = false;
 };
 
+// The name of a table's first column, if it has no header.
+inline constexpr const char* row_names_field = "row names";
+
 enum class InputKind { numbers, labels };
 
 // What a `data` statement asks for. Dates are asked for as labels.
@@ -39,6 +42,10 @@ struct InputRequest {
   bool may_be_blank = false;  // Its values will be drawn, so its keys are enough.
 
   [[nodiscard]] bool is_plain() const { return !is_wide && file.empty() && keys.empty(); }
+  // Whether keys or the names of columns lie along this dimension.
+  [[nodiscard]] bool labels_axis(std::size_t axis, std::size_t rank) const {
+    return axis < keys.size() || (is_wide && axis + 1 == rank);
+  }
   // Under which one JSON document holds it, beside all the other inputs of its model.
   [[nodiscard]] std::string saved_name() const;
 };

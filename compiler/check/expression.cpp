@@ -15,6 +15,7 @@
 #include "compiler/check/limits.h"
 #include "compiler/check/matrices.h"
 #include "compiler/check/statement.h"
+#include "compiler/check/tables/data_functions.h"
 #include "compiler/check/temporaries.h"
 #include "compiler/ir/known.h"
 
@@ -84,7 +85,6 @@ Value lower_binary(const Scope& scope, const Expression& binary) {
   if (symbol == "div" || symbol == "mod") {
     return lower_builtin(scope, binary);
   }
-  warn_of_arithmetic_on_labels(scope, binary);
   const auto lower_side = [&](std::size_t side) -> Value {
     const Expression& operand = binary.operands[side];
     return operand.kind == Expression::Kind::text ? number_of_label(scope, operand, binary.operands[1 - side])
@@ -115,7 +115,9 @@ Value lower_call(const Scope& scope, const Expression& call) {
   for (std::size_t k = 0; k < given.size(); ++k) {
     const std::string& name = function->arguments[k].text;
     const Value argument = lower(scope, *given[k].value);
-    inner.define(name, {argument.element->random ? store(context, argument, name) : argument});
+    inner.define(name,
+                 {.value = argument.element->random ? store(context, argument, name) : argument,
+                  .gaps = in_library(function->name.span) ? std::nullopt : gaps_in(scope, *given[k].value)});
   }
   context.enter(call.span);
   try {

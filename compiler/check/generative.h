@@ -29,6 +29,9 @@ struct DrawnInput {
   const ir::Array* array = nullptr;
   std::vector<double> given;  // For the cells that no statement draws; NaN where the data has none.
   std::vector<std::string> labels;
+  bool defines_labels = false;                        // They are those that occur, so a draw may lose some.
+  std::vector<std::vector<std::string>> axis_labels;  // As Input::labels.
+  bool is_date = false;
 };
 
 struct GenerativeModel {

@@ -6,12 +6,13 @@
 #include <cmath>
 
 #include "compiler/check/expression.h"
-#include "compiler/check/label_uses.h"
-#include "compiler/check/labels.h"
 #include "compiler/check/limits.h"
 #include "compiler/check/missing.h"
 #include "compiler/check/observed.h"
-#include "compiler/ir/known.h"
+#include "compiler/check/tables/alignment.h"
+#include "compiler/check/tables/dates.h"
+#include "compiler/check/tables/gaps.h"
+#include "compiler/check/tables/row_order.h"
 #include "grammar/wording.h"
 
 namespace reckon::checker {
@@ -21,61 +22,84 @@ bool is_missing(double number) {
   return std::isnan(number);
 }
 
+bool is_unfit_for_integer(double number) {
+  return !is_missing(number) && (number != std::floor(number) || std::abs(number) > 0x1p53);
+}
+
 class DataBuilder {
  public:
-  DataBuilder(Scope& scope, const Statement& statement, const DataSource& data)
+  DataBuilder(Scope& scope, const Statement& statement, InputSet& inputs)
       : scope_(scope),
         context_(scope.context),
         statement_(statement),
         name_(statement.name.text),
-        data_(data),
-        program_(context_.definitions.program().statements),
-        is_drawn_(context_.reading == Reading::simulate && lies_behind_observation(name_, program_)),
-        input_(find(statement)) {}
+        inputs_(inputs),
+        is_drawn_(inputs.is_drawn(statement)) {}
 
   void add() {
+    for (std::size_t axis = 0; axis < statement_.brackets.size(); ++axis) {
+      numberings_.push_back(inputs_.numbering_of_axis(statement_, axis));
+    }
+    const Numbering* of_values = inputs_.numbering_of_values(statement_);
+    input_ = find();
+    fit_rank();
+    input_ = aligned(std::move(input_), statement_, numberings_);
+    refuse_rows_out_of_order(inputs_, statement_);
     const Exprs axes = fit_shape();
-    Labels its_labels;
-    if (statement_.type == "label") {
-      its_labels = labels();
-      input_.numbers = number_labels(input_.texts, *its_labels);
-    } else if (statement_.type == "int") {
-      require_whole_numbers();
-    }
-    const Type type = statement_.type == "real" ? Type::real : Type::integer;
+    const Type type = convert(of_values);
+    const ir::Array* absent = find_gaps();
+    Binding binding{.levels = of_values != nullptr ? of_values->labels : nullptr};
+    // A simulation draws what nothing gives, and leaves out what a file does.
+    const bool has_gaps =
+        absent != nullptr && !(is_drawn_ && std::ranges::all_of(input_.numbers, is_missing));
+    binding.gaps = {axes, has_gaps ? context_.graph.load(absent, axes) : context_.graph.integer(0)};
     if (is_drawn_) {
-      add_as_unknown(type, axes, its_labels);
-      return;
-    }
-    const auto origin = std::make_shared<const Origin>(Origin{input_.shape, input_.origin});
-    const ir::Array* absent = fill_gaps();
-    const ir::Array* array = context_.graph.known_array(name_, type, input_.shape, std::move(input_.numbers));
-    context_.named.emplace(array, origin);
-    context_.origins.emplace(name_, origin);
-    Binding binding{.value = {axes, context_.graph.load(array, axes)}, .levels = its_labels, .array = array};
-    if (absent != nullptr) {
-      binding.incomplete = std::make_shared<Incomplete>(context_, binding.value, absent, origin);
-      binding.read = [data = binding.incomplete](const Span& place) { return data->read(place); };
+      add_as_unknown(type, axes, of_values, binding);
+    } else {
+      add_as_known(type, axes, absent, binding);
     }
     scope_.define(name_, std::move(binding));
   }
 
  private:
-  void add_as_unknown(Type type, const Exprs& axes, const Labels& its_labels) {
-    const ir::Array* array = context_.array(name_, type, axes);
-    context_.named.emplace(array, nullptr);
-    context_.drawn_inputs.push_back({statement_.column.value_or(statement_.name).text, statement_.span, array,
-                                     std::move(input_.numbers),
-                                     its_labels ? *its_labels : std::vector<std::string>()});
-    scope_.define(name_,
-                  {.value = {axes, context_.graph.load(array, axes)}, .levels = its_labels, .array = array});
+  void add_as_known(Type type, const Exprs& axes, const ir::Array* absent, Binding& binding) {
+    // Gaps get a value that keeps the array's range.
+    const auto present = std::ranges::find_if_not(input_.numbers, is_missing);
+    const double filler = present != input_.numbers.end() ? *present : 1;
+    std::ranges::replace_if(input_.numbers, is_missing, filler);
+    const auto origin = std::make_shared<const Origin>(Origin{input_.shape, input_.origin});
+    binding.array = context_.graph.known_array(name_, type, input_.shape, std::move(input_.numbers));
+    binding.value = {axes, context_.graph.load(binding.array, axes)};
+    context_.named.emplace(binding.array, origin);
+    context_.origins.emplace(name_, origin);
+    if (absent != nullptr && is_observed(name_, inputs_.program)) {
+      binding.incomplete = std::make_shared<Incomplete>(context_, binding.value, absent, origin);
+      binding.read = [data = binding.incomplete](const Span& place) { return data->read(place); };
+    } else if (absent != nullptr) {
+      binding.read = reader_of_predictor(context_, statement_, binding.value, absent, origin);
+    }
+  }
+
+  void add_as_unknown(Type type, const Exprs& axes, const Numbering* of_values, Binding& binding) {
+    binding.array = context_.array(name_, type, axes);
+    binding.value = {axes, context_.graph.load(binding.array, axes)};
+    context_.named.emplace(binding.array, nullptr);
+    context_.drawn_inputs.push_back(
+        {.key = inputs_.request(statement_).saved_name(),
+         .span = statement_.span,
+         .array = binding.array,
+         .given = std::move(input_.numbers),
+         .labels = binding.levels ? *binding.levels : std::vector<std::string>(),
+         .defines_labels = of_values != nullptr && of_values->order == Numbering::Order::sorted,
+         .axis_labels = input_.labels,
+         .is_date = statement_.type == "date"});
   }
 
   // The scalar that the data has under the very name of a size.
   [[nodiscard]] std::optional<Input> stated_size(const std::string& size) const {
-    const std::vector<std::string> offered = data_.names();
+    const std::vector<std::string> offered = inputs_.source.names();
     std::optional<Input> stated =
-        std::ranges::count(offered, size) > 0 ? data_.find(size, InputKind::labels) : std::nullopt;
+        std::ranges::count(offered, size) > 0 ? inputs_.source.find(size, InputKind::labels) : std::nullopt;
     if (!stated || !stated->shape.empty() || stated->texts.size() != 1) {
       return {};
     }
@@ -88,11 +112,20 @@ class DataBuilder {
   }
 
   // For an input that a simulation will draw: all cells missing. A default gives way to the sizes asked for.
-  [[nodiscard]] std::optional<Input> blank(const Statement& declared) const {
+  [[nodiscard]] std::optional<Input> blank() const {
     Exprs axes;
-    for (const Expression& size : declared.brackets) {
+    for (const Expression& size : statement_.brackets) {
+      if (const Numbering* numbering = numberings_[axes.size()]) {
+        axes.push_back(context_.graph.index(std::ssize(*numbering->labels)));
+        continue;
+      }
+      if (const auto extent =
+              is_new_size(size) ? inputs_.later_extent(statement_, size.text) : std::nullopt) {
+        axes.push_back(context_.graph.index(*extent));
+        continue;
+      }
       const std::optional<Input> stated = is_new_size(size) ? stated_size(size.text) : std::nullopt;
-      if (is_new_size(size) && !stated && declared.value) {
+      if (is_new_size(size) && !stated && statement_.value) {
         return {};
       }
       if (is_new_size(size) &&
@@ -103,75 +136,22 @@ class DataBuilder {
       axes.push_back(stated ? context_.graph.index(static_cast<std::int64_t>(stated->numbers[0]))
                             : lower_dimension(scope_, size));
     }
-    context_.enter(declared.name.span);
+    context_.enter(statement_.name.span);
     const ir::Array* sized = context_.array(name_, Type::real, axes);
-    if (declared.value && literal_input(scope_, *declared.value, "").shape == sized->shape) {
+    if (statement_.value && literal_input(scope_, *statement_.value, "").shape == sized->shape) {
       return {};
     }
-    return Input{sized->shape, std::vector<double>(sized->size(), ir::not_a_number)};
+    return Input{.shape = sized->shape,
+                 .numbers = std::vector<double>(sized->size(), ir::not_a_number),
+                 .origin = [](std::size_t) { return "the simulation"; }};
   }
 
-  [[nodiscard]] Input find(const Statement& declared) const {
-    const syntax::Name& key = declared.column.value_or(declared.name);
-    const bool labelled = declared.type == "label";
-    std::optional<Input> input;
-    try {
-      const ir::BindTimer timer(context_.graph);
-      input = data_.find(key.text, labelled ? InputKind::labels : InputKind::numbers);
-    } catch (const Error& error) {
-      throw error.diagnostic().span.source
-          ? error
-          : Error(key.span, error.diagnostic().message, error.diagnostic().notes);
+  [[nodiscard]] Input find() const {
+    std::optional<Input> input = inputs_.take(statement_);
+    if (!input && is_drawn_ && (statement_.type != "label" || !inputs_.request(statement_).levels.empty())) {
+      input = blank();
     }
-    if (!input && is_drawn_ && !labelled) {
-      input = blank(declared);
-    }
-    if (!input && !declared.value) {
-      refuse_absent(key);
-    }
-    if (!input) {
-      input =
-          literal_input(scope_, *declared.value, fmt::format("the default in line {}", declared.span.line()));
-    }
-    if (!labelled && !input->texts.empty()) {
-      throw Error(key.span, fmt::format("{} holds text, but is declared as {}", key.text, declared.type),
-                  {"declare it as 'label'"});
-    }
-    for (const double number : labelled && input->texts.empty() ? input->numbers : std::vector<double>()) {
-      input->texts.push_back(is_missing(number) ? "" : describe_number(number));
-    }
-    if (!input->origin) {
-      input->origin = [](std::size_t) { return "the data"; };
-    }
-    return std::move(*input);
-  }
-
-  [[noreturn]] void refuse_absent(const syntax::Name& key) const {
-    const std::vector<std::string> offered = data_.names();
-    std::vector<std::string> notes = suggestion(key.text, offered);
-    if (!users_of(key.text).empty()) {
-      notes.emplace_back(
-          "a size needs no 'data' statement: remove this one, and it is taken from the arrays that have it");
-    } else if (offered.empty()) {
-      notes.push_back(
-          fmt::format("name a .csv or .json file after the model, or give --set {}=VALUE", key.text));
-    } else {
-      notes.push_back(fmt::format("the data has {}; to read one of them under this name, add from \"NAME\"",
-                                  listed(offered)));
-    }
-    throw Error(key.span, fmt::format("the data has no value for '{}'", key.text), notes);
-  }
-
-  // The inputs that have a size of this name.
-  [[nodiscard]] std::vector<std::string> users_of(const std::string& size) const {
-    std::vector<std::string> users;
-    for (const Statement& other : program_) {
-      if (other.kind == Statement::Kind::data &&
-          std::ranges::find(other.brackets, size, &Expression::text) != other.brackets.end()) {
-        users.push_back(other.name.text);
-      }
-    }
-    return users;
+    return input ? std::move(*input) : inputs_.default_of(statement_);
   }
 
   [[nodiscard]] std::string provenance() const {
@@ -200,14 +180,14 @@ class DataBuilder {
   }
 
   Exprs fit_shape() {
-    fit_rank();
     const bool is_empty = !input_.shape.empty() && input_.shape[0] == 0;
     Exprs axes;
     for (std::size_t axis = 0; axis < input_.shape.size(); ++axis) {
       const Expression& size = statement_.brackets[axis];
       std::int64_t& extent = input_.shape[axis];
+      const Labels labels = numberings_[axis] != nullptr ? numberings_[axis]->labels : nullptr;
       if (is_new_size(size)) {
-        define_size({size.text, size.span}, extent, nullptr);
+        define_size({size.text, size.span}, labels ? std::ssize(*labels) : extent, labels);
       }
       const Expr declared = axes.emplace_back(lower_dimension(scope_, size))[1];
       if (!declared.is(Op::constant)) {
@@ -218,6 +198,9 @@ class DataBuilder {
       } else if (declared->value != static_cast<double>(extent)) {
         refuse_size(size, axis, declared->value);
       }
+      if (labels && std::ssize(*labels) == extent) {
+        context_.labels.emplace(axes.back(), labels);
+      }
     }
     return axes;
   }
@@ -226,9 +209,12 @@ class DataBuilder {
     const std::size_t rank = input_.shape.size();
     const char* noun = rank == 1 ? "element" : axis == 0 ? "row" : rank == 2 ? "column" : "slice";
     std::vector<std::string> notes = {provenance()};
-    if (const std::vector<std::string> users = users_of(size.text);
+    if (const std::vector<std::string> users = inputs_.users_of(size.text);
         size.kind == Expression::Kind::name && users.size() > 1) {
       notes.push_back(fmt::format("{} share the size {}", listed(users), size.text));
+    }
+    if (axis < statement_.keys.size() && !input_.labels[axis].empty()) {
+      notes.push_back(fmt::format("its keys are {}", quoted_labels(input_.labels[axis])));
     }
     const std::string wanted =
         size.kind == Expression::Kind::integer ? "is declared with" : fmt::format("{} is", size.span.text());
@@ -249,66 +235,73 @@ class DataBuilder {
     scope_.define(size.text, {.value = context_.graph.integer(extent), .labels = std::move(its_labels)});
   }
 
-  // Inputs with one count share one numbering, as the home and away teams of a league do.
-  Labels labels() {
-    const std::optional<syntax::Name>& count = statement_.count;
-    if (const Binding* earlier = count ? scope_.find(count->text) : nullptr) {
-      return earlier->labels;
+  // Leaves the input's values in its numbers.
+  Type convert(const Numbering* of_values) {
+    if (of_values != nullptr) {
+      number_labels(*of_values);
+      return Type::integer;
     }
-    std::vector<std::string> texts = input_.texts;
-    for (const Statement& other : program_) {
-      if (&other != &statement_ && count && other.count && other.count->text == count->text) {
-        const Input more = find(other);
-        texts.insert(texts.end(), more.texts.begin(), more.texts.end());
-      }
+    if (statement_.type == "date") {
+      return convert_dates();
     }
-    Labels distinct = std::make_shared<const std::vector<std::string>>(distinct_labels(std::move(texts)));
-    warn_of_twin_labels(context_, statement_.name, *distinct);
-    if (count) {
-      define_size(*count, static_cast<std::int64_t>(distinct->size()), distinct);
+    if (statement_.type == "int") {
+      require_whole_numbers();
     }
-    return distinct;
+    return statement_.type == "int" ? Type::integer : Type::real;
   }
 
-  [[noreturn]] void refuse_element(std::vector<double>::const_iterator element, const std::string& fault,
-                                   const std::string& remedy) const {
-    const std::int64_t place = element - input_.numbers.begin();
-    const std::string called = describe_element(name_, input_.shape, place);
-    throw Error(statement_.name.span, fmt::format("{} is {}", called, fault),
-                {fmt::format("{} comes from {}", called, input_.origin(place)), remedy});
+  void number_labels(const Numbering& numbering) {
+    if (statement_.count && scope_.find(statement_.count->text) == nullptr) {
+      define_size(*statement_.count, std::ssize(*numbering.labels), numbering.labels);
+    }
+    for (const std::string& text : input_.texts) {
+      const std::optional<std::size_t> place = text.empty() ? std::nullopt : numbering.place_of(text);
+      if (!place && !text.empty()) {
+        refuse_element(input_.numbers.size(),
+                       fmt::format("{}, which is not among its levels", quoted_label(text)),
+                       numbering.notes_on(text));
+      }
+      input_.numbers.push_back(place ? static_cast<double>(*place + 1) : ir::not_a_number);
+    }
+  }
+
+  // Whole days can serve as subscripts, unless a distribution may fill in others.
+  Type convert_dates() {
+    std::vector<std::string> warnings;
+    if (!input_.texts.empty()) {
+      input_.numbers = blaming(statement_.name.span, [&] { return read_dates(input_, warnings); });
+    }
+    for (std::string& warning : warnings) {
+      context_.warn({.span = statement_.name.span, .message = std::move(warning), .code = "data"});
+    }
+    const bool are_whole = std::ranges::none_of(input_.numbers, is_unfit_for_integer);
+    return are_whole && !lies_behind_observation(name_, inputs_.program) ? Type::integer : Type::real;
+  }
+
+  [[noreturn]] void refuse_element(std::size_t place, const std::string& fault,
+                                   std::vector<std::string> notes) const {
+    const std::string called = describe_element(name_, input_.shape, static_cast<std::int64_t>(place));
+    notes.insert(notes.begin(), fmt::format("{} comes from {}", called, input_.origin(place)));
+    throw Error(statement_.name.span, fmt::format("{} is {}", called, fault), notes);
   }
 
   void require_whole_numbers() const {
-    const auto is_unfit = [](double x) {
-      return !is_missing(x) && (x != std::floor(x) || std::abs(x) > 0x1p53);
-    };
-    if (const auto unfit = std::ranges::find_if(input_.numbers, is_unfit); unfit != input_.numbers.end()) {
-      refuse_element(unfit,
+    const auto unfit = std::ranges::find_if(input_.numbers, is_unfit_for_integer);
+    if (unfit != input_.numbers.end()) {
+      refuse_element(unfit - input_.numbers.begin(),
                      fmt::format("{}, but 'int' data must be whole numbers{}", *unfit,
                                  std::abs(*unfit) > 0x1p53 ? " up to 2^53" : ""),
-                     "correct the value, or declare the data as 'real'");
+                     {"correct the value, or declare the data as 'real'"});
     }
   }
 
-  // Marks the missing cells, if there are any, and gives them a value that keeps the array's range.
-  const ir::Array* fill_gaps() {
-    std::vector<double>& numbers = input_.numbers;
-    const auto gap = std::ranges::find_if(numbers, is_missing);
-    if (gap == numbers.end()) {
+  // Marks the missing cells; null if there are none.
+  [[nodiscard]] const ir::Array* find_gaps() const {
+    if (std::ranges::none_of(input_.numbers, is_missing)) {
       return nullptr;
     }
-    if (!is_observed(name_, program_)) {
-      refuse_element(
-          gap, "missing",
-          fmt::format(
-              "fill it in, drop its row, or make it an unknown by giving the data a distribution: {} ~ ...",
-              name_));
-    }
-    const auto present = std::ranges::find_if_not(numbers, is_missing);
-    const double filler = present != numbers.end() ? *present : 1;
-    std::vector<double> absent(numbers.size());
-    std::ranges::transform(numbers, absent.begin(), is_missing);
-    std::ranges::replace_if(numbers, is_missing, filler);
+    std::vector<double> absent(input_.numbers.size());
+    std::ranges::transform(input_.numbers, absent.begin(), is_missing);
     return context_.graph.known_array(name_, Type::integer, input_.shape, std::move(absent));
   }
 
@@ -316,16 +309,16 @@ class DataBuilder {
   Context& context_;
   const Statement& statement_;
   const std::string& name_;
-  const DataSource& data_;
-  const std::vector<Statement>& program_;
+  InputSet& inputs_;
   bool is_drawn_;
+  std::vector<const Numbering*> numberings_;  // Of its dimensions.
   Input input_;
 };
 
 }  // namespace
 
-void lower_data(Scope& scope, const Statement& statement, const DataSource& data) {
-  DataBuilder(scope, statement, data).add();
+void lower_data(Scope& scope, const Statement& statement, InputSet& inputs) {
+  DataBuilder(scope, statement, inputs).add();
 }
 
 }  // namespace reckon::checker

@@ -1,12 +1,11 @@
 // `data` statements: finding each input, and checking it against its declaration.
 #pragma once
 
-#include "compiler/check/data.h"
-#include "compiler/check/scope.h"
+#include "compiler/check/tables/input_set.h"
 
 namespace reckon::checker {
 
-void lower_data(Scope& scope, const Statement& statement, const DataSource& data);
+void lower_data(Scope& scope, const Statement& statement, InputSet& inputs);
 
 // A default, or a value from the command line. It may hold NA, and quoted labels.
 Input literal_input(const Scope& scope, const Expression& expression, const std::string& origin);

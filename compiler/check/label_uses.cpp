@@ -4,13 +4,14 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
+#include <map>
+#include <unordered_map>
 
 #include "compiler/check/labels.h"
 
 namespace reckon::checker {
 namespace {
-
-constexpr std::size_t most_labels_listed = 8;
 
 // Of `g` or `g[i]`; null for anything else.
 Labels labels_in(const Scope& scope, const Expression& expression) {
@@ -40,49 +41,27 @@ Expr number_of_label(const Scope& scope, const Expression& text, const Expressio
   }
   const auto found = std::ranges::find(*labels, text.text);
   if (found == labels->end()) {
-    const auto listed = std::span(*labels).first(std::min(labels->size(), most_labels_listed));
     throw Error(text.span, fmt::format("{} has no label \"{}\"", beside.span.text(), text.text),
-                {fmt::format("its labels are \"{}\"{}", fmt::join(listed, "\", \""),
-                             listed.size() < labels->size() ? " and more" : "")});
+                {"its labels are " + quoted_labels(*labels)});
   }
   return scope.context.graph.integer(found - labels->begin() + 1);
 }
 
-void warn_of_arithmetic_on_labels(const Scope& scope, const Expression& binary) {
-  for (const std::size_t side : {0, 1}) {
-    const Expression& operand = binary.operands[side];
-    const Expression& other = binary.operands[1 - side];
-    const Labels labels = labels_in(scope, operand);
-    const bool is_neighbour = (binary.text == "+" || binary.text == "-") && other.span.text() == "1";
-    if (!labels || labels_in(scope, other) || other.kind == Expression::Kind::text || is_neighbour ||
-        !all_numeric(*labels)) {
-      continue;
-    }
-    for (std::size_t place = 0; place < labels->size(); ++place) {
-      if (const std::string& label = (*labels)[place];
-          label_value(label) != static_cast<long double>(place + 1)) {
-        scope.context.warn(
-            {operand.span,
-             fmt::format("labels are numbered from 1, so here \"{}\" counts as {}", label, place + 1),
-             {fmt::format("to use the numbers as they are, declare the input as 'int' or 'real'; to name a "
-                          "label, write {} == \"{}\"",
-                          operand.span.text(), label)}});
-        return;
-      }
-    }
-  }
-}
-
 void warn_of_twin_labels(Context& context, const syntax::Name& input,
                          const std::vector<std::string>& labels) {
-  std::unordered_map<std::string, const std::string*> seen;
+  std::unordered_map<std::string, const std::string*> spellings;
+  std::map<long double, const std::string*> numbers;
   for (const std::string& label : labels) {
+    const long double number = label_value(label);
+    const std::string essence = essence_of(label);
+    const std::string* twin = std::isnan(number) ? spellings.try_emplace(essence, &label).first->second
+                                                 : numbers.try_emplace(number, &label).first->second;
     // Short codes such as a and A, or Aa and aA, are often meant to differ.
-    const auto [first, is_new] = seen.try_emplace(essence_of(label), &label);
-    if (!is_new && first->first.size() > 2) {
+    const bool may_be_code = std::isnan(number) && essence.size() <= 2;
+    if (twin != &label && !may_be_code) {
       context.warn({input.span,
-                    fmt::format("{} has the labels \"{}\" and \"{}\", which count as different groups",
-                                input.text, *first->second, label),
+                    fmt::format("{} has the labels {} and {}, which count as different groups", input.text,
+                                quoted_label(*twin), quoted_label(label)),
                     {"if they are one group, spell them alike in the data"}});
       return;
     }

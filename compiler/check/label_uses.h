@@ -1,4 +1,4 @@
-// Labels in expressions, where they stand for their places in sorted order.
+// Labels in expressions, where they stand for their places.
 #pragma once
 
 #include "compiler/check/scope.h"
@@ -8,10 +8,7 @@ namespace reckon::checker {
 // The number of the label that `text` names among those of `beside`, as in `group == "control"`.
 Expr number_of_label(const Scope& scope, const Expression& text, const Expression& beside);
 
-// Numeric labels invite arithmetic, which then sees other numbers than the file has.
-void warn_of_arithmetic_on_labels(const Scope& scope, const Expression& binary);
-
-// Of labels that differ only in case, spaces or punctuation.
+// Of labels that differ only in case, spaces or punctuation, or are the same number.
 void warn_of_twin_labels(Context& context, const syntax::Name& input, const std::vector<std::string>& labels);
 
 }  // namespace reckon::checker

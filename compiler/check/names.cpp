@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/check/context.h"
+#include "compiler/check/input_request.h"
 #include "compiler/check/limits.h"
 #include "compiler/check/loops.h"
 #include "compiler/check/resolver.h"
@@ -182,7 +183,16 @@ class StatementResolver : public Resolver {
     if (own.value) {
       literal(*own.value);
     }
+    const InputRequest request = request_of(own);
     sizes(own.brackets, &own);
+    for (std::size_t axis = 0; axis < own.brackets.size(); ++axis) {
+      const Expression& bracket = own.brackets[axis];
+      Entry* count = bracket.kind == Expression::Kind::name ? find(bracket.text) : nullptr;
+      const bool is_from_data = count != nullptr && count->statement->name.text != bracket.text;
+      if (is_from_data && request.labels_axis(axis, own.brackets.size())) {
+        count->counts_labels = true;
+      }
+    }
     if (own.count && own.type != "label") {
       throw Error(own.count->span, "only 'label' data has a count of distinct values");
     }

@@ -8,6 +8,7 @@
 #include "compiler/check/arrays.h"
 #include "compiler/check/expression.h"
 #include "compiler/check/missing.h"
+#include "compiler/check/tables/gaps.h"
 #include "compiler/check/temporaries.h"
 
 namespace reckon::checker {
@@ -137,7 +138,9 @@ void lower_observation(Block& block, const Scope& scope, const Statement& statem
     return ir::Term{ir::Role::likelihood,
                     context.open,
                     enforce(checks, law->log_density(x.value), -ir::infinity),
-                    subject != nullptr ? subject : store(context, array, statement.name.text).element->array,
+                    subject != nullptr
+                        ? subject
+                        : store(context, ignoring_gaps(context, array), statement.name.text).element->array,
                     statement.span,
                     law->name};
   };

@@ -86,6 +86,10 @@ void require_count(const Expression& call, std::size_t least, std::size_t most) 
   }
 }
 
+bool takes_text(const Expression& builtin, std::size_t place) {
+  return builtin.text == "date" || (builtin.text == "_require" && place == 1);
+}
+
 }  // namespace
 
 Resolver::Entry& Resolver::define(const syntax::Name& name, const Statement* by) {
@@ -269,7 +273,7 @@ void Resolver::builtin_call(const Expression& expression) {
   for (std::size_t k = 0; k < expression.operands.size(); ++k) {
     if (k == 0 && arity->takes_distribution) {
       law(expression.operands[k]);
-    } else if (k != 1 || expression.text != "_require") {
+    } else if (!takes_text(expression, k)) {
       value(expression.operands[k]);
     }
   }

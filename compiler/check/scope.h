@@ -1,6 +1,8 @@
 // What names stand for.
 #pragma once
 
+#include <optional>
+
 #include "compiler/check/context.h"
 
 namespace reckon::checker {
@@ -15,7 +17,8 @@ struct Binding {
   Labels levels;       // Of labelled data.
   bool given = false;  // It is the name under which a distribution's argument was passed.
   const ir::Array* array = nullptr;
-  std::shared_ptr<Incomplete> incomplete;  // Of data with missing cells.
+  std::shared_ptr<Incomplete> incomplete;  // Of observed data with missing cells.
+  std::optional<Value> gaps;               // Of an input: whether each cell is missing.
 };
 
 class Scope {

@@ -9,6 +9,7 @@
 #include "compiler/check/jeffreys.h"
 #include "compiler/check/observation.h"
 #include "compiler/check/parameter.h"
+#include "compiler/check/tables/gaps.h"
 #include "compiler/check/temporaries.h"
 
 namespace reckon::checker {
@@ -52,7 +53,9 @@ void lower_definition(Block& block, const Scope& scope, const Statement& stateme
   const Exprs trailing = context.copies(value.axes);
   const Exprs indices = joined(dimensions.indices, trailing);
   const Expr element = value(trailing);
-  if (block.is_plain(statement)) {
+  const bool stays_formula = statement.kind == Statement::Kind::let && !block.needs_array(statement) &&
+                             may_read_gaps(context, {indices, element});
+  if (block.is_plain(statement) || stays_formula) {
     block.finish_as(keep(context, {indices, element}, statement.name.text));
     return;
   }

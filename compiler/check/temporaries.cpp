@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "compiler/check/tables/gaps.h"
 #include "compiler/ir/rewrite.h"
 #include "stdlib/native/native.h"
 
@@ -91,7 +92,8 @@ Value keep(Context& context, const Value& value, std::string name) {
     return std::ranges::any_of(value.axes, [&](Expr axis) { return node.uses(axis); });
   };
   const auto reduces = [](Expr node) { return is_reduction(node->op); };
-  const bool costly = std::ranges::any_of(ir::nodes_below({value.element}, varies), reduces);
+  const bool costly = !may_read_gaps(context, value) &&
+                      std::ranges::any_of(ir::nodes_below({value.element}, varies), reduces);
   return costly || value.element->random ? store(context, value, std::move(name)) : value;
 }
 

@@ -21,7 +21,8 @@ class Simulator {
   struct Drawn {
     std::string key;  // Under which `run` looks for it.
     bool integer = false;
-    Input input;  // NaN marks a cell that no statement draws and the data lacks. Labels come as texts.
+    Input input;  // NaN marks a cell that no statement draws and the data lacks. Labels and dates are texts.
+    bool loses_labels = false;  // Some were not drawn, and the model does not state them.
   };
   struct Outcome {
     std::vector<Drawn> data;

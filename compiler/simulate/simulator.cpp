@@ -4,7 +4,9 @@
 #include <cmath>
 #include <variant>
 
+#include "compiler/check/labels.h"
 #include "compiler/check/message.h"
+#include "compiler/check/tables/dates.h"
 #include "compiler/ir/absence.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/schedule.h"
@@ -149,6 +151,11 @@ namespace {
 Simulator::Drawn as_drawn(const DrawnInput& input, const std::vector<double>& values) {
   Simulator::Drawn drawn{input.key, input.array->type != ir::Type::real, {input.array->shape}};
   drawn.input.origin = [](std::size_t) { return "the simulation"; };
+  drawn.input.labels = input.axis_labels;
+  if (input.is_date) {
+    std::ranges::transform(values, std::back_inserter(drawn.input.texts), date_text);
+    return drawn;
+  }
   if (input.labels.empty()) {
     drawn.input.numbers = values;
     return drawn;
@@ -161,6 +168,8 @@ Simulator::Drawn as_drawn(const DrawnInput& input, const std::vector<double>& va
     }
     drawn.input.texts.push_back(has_label ? input.labels[static_cast<std::size_t>(value) - 1] : "");
   }
+  drawn.loses_labels =
+      input.defines_labels && distinct_labels(drawn.input.texts).size() < input.labels.size();
   return drawn;
 }
 

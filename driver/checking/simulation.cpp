@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <set>
 
 #include "driver/fit/point.h"
 #include "driver/terminal/terminal.h"
@@ -51,6 +50,7 @@ Problem with_drawn_data(Problem problem, const Simulator::Outcome& outcome) {
     input.origin = [](std::size_t) { return "the simulation"; };
   }
   problem.settings.clear();
+  problem.files_are_operands = false;
   return problem;
 }
 
@@ -58,22 +58,20 @@ std::string simulate_json(const Problem& problem, const std::vector<Assignment>&
   const std::shared_ptr<const ModelData> given = problem.inputs();
   const Simulator simulator(problem.source, *given);
   problem.refuse_unused_settings(*given);
+  problem.refuse_defaults_for_files(*given);
   const Model layout = parameter_layout(simulator);
   Random random = stream(seed, "simulation");
   const Simulator::Outcome outcome = simulator.draw(random, fixed_values(layout, fixed));
 
   NamedInputs inputs = given->found_inputs();
   for (const Simulator::Drawn& drawn : outcome.data) {
-    const std::size_t labels_drawn = std::set(drawn.input.texts.begin(), drawn.input.texts.end()).size();
-    if (const auto old = inputs.find(drawn.key);
-        old != inputs.end() &&
-        labels_drawn < std::set(old->second.texts.begin(), old->second.texts.end()).size()) {
+    if (drawn.loses_labels) {
       print_message(
           fmt::format("warning: some label of {} was never drawn, so a fit to these data will have fewer "
                       "groups, and number them otherwise\n",
                       drawn.key));
     }
-    inputs[drawn.key] = drawn.input;
+    add_with_labels(inputs, drawn.key, drawn.input);
   }
   JsonMembers truth;
   for (const Variable& variable : layout.variables) {

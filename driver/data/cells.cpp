@@ -141,10 +141,11 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
+bool marks_missing_label(std::string_view label) {
+  return is_missing_mark(label);
+}
+
 std::string clean_label(std::string_view cell) {
-  if (is_missing_mark(trim(cell))) {
-    return {};
-  }
   if (is_plain_ascii(cell)) {
     return std::string(trim(cell));
   }

@@ -10,8 +10,10 @@ namespace reckon {
 
 std::string_view trim(std::string_view text);
 
-// Composed (NFC) and trimmed, so that labels that look alike are equal; empty if the cell is missing.
+// Composed (NFC) and trimmed, so that labels that look alike are equal.
 std::string clean_label(std::string_view cell);
+// NA and its like, unless the model or the file's quotes say that it is a label.
+bool marks_missing_label(std::string_view label);
 
 // Without the differences of case, width and spacing that a person would overlook in a name.
 std::string fold_name(std::string_view name);

@@ -97,6 +97,8 @@ class Flattener {
       add_text(element.get_string().value());
     } else if (element.is_array() || element.is_object()) {
       fail(fmt::format("found an {} where a single value belongs", element.is_array() ? "array" : "object"));
+    } else if (element.is_null()) {
+      add_text("");
     } else if (element.type() == Kind::DOUBLE) {
       add_text(fmt::format("{}", element.get_double().value()));
     } else {
@@ -127,6 +129,7 @@ class Flattener {
     input_.origin = [place = place_, shape = input_.shape](std::size_t element) {
       return describe_cell(place, shape, element);
     };
+    input_.quotes_text = true;
     return std::move(input_);
   }
 

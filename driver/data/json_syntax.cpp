@@ -25,8 +25,8 @@ std::size_t json_token_length(std::string_view text) {
 }  // namespace
 
 std::string standardize_json(std::string_view text) {
-  constexpr std::array<std::string_view, 11> bare = {
-      "NaN", "nan", "NA", "Infinity", "-Infinity", "+Infinity", "Inf", "-Inf", "inf", "-inf", "+inf"};
+  constexpr std::array<std::string_view, 10> bare = {"NaN", "nan",  "Infinity", "-Infinity", "+Infinity",
+                                                     "Inf", "-Inf", "inf",      "-inf",      "+inf"};
   constexpr std::size_t exact_digits = 18;
   std::string result;
   std::ptrdiff_t depth = 0;
@@ -40,7 +40,9 @@ std::string standardize_json(std::string_view text) {
     depth += (token == "{" || token == "[" ? 1 : 0) - (token == "}" || token == "]" ? 1 : 0);
     const bool is_long_integer =
         token.size() > exact_digits && token.find_first_not_of("-0123456789") == token.npos;
-    if (is_long_integer || std::ranges::find(bare, token) != bare.end()) {
+    if (token == "NA") {
+      result += "null";
+    } else if (is_long_integer || std::ranges::find(bare, token) != bare.end()) {
       result += fmt::format("\"{}\"", token);
     } else {
       result += token;

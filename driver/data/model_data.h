@@ -7,36 +7,56 @@
 #include <vector>
 
 #include "driver/data/data_set.h"
+#include "driver/data/field_search.h"
 
 namespace reckon {
 
-// A data set as one model sees it. Knowing all that the model declares lets `Dose` stand for `dose` without
-// `x` ever standing for `X`, or a column for a size.
 class ModelData final : public DataSource {
  public:
-  // `declared` maps each input's key (its `from` name, or its own) to its name in the model.
-  ModelData(DataSet data, std::multimap<std::string, std::string> declared);
+  ModelData(DataSet data, std::vector<InputRequest> requests);
+  // For inputs without keys or files: `declared` maps the name of each in the data to its name in the model.
+  ModelData(DataSet data, const std::multimap<std::string, std::string>& declared);
 
   [[nodiscard]] std::optional<Input> find(const std::string& name, InputKind kind) const override;
   [[nodiscard]] std::vector<std::string> names() const override;
-  [[nodiscard]] bool offers(const std::string& name) const;
+  [[nodiscard]] std::optional<Input> read(const InputRequest& request) const override;
+  [[nodiscard]] std::vector<NeighbouringColumn> neighbours(const InputRequest& request) const override;
+  [[nodiscard]] std::vector<std::string> numbering(const std::string& name,
+                                                   std::vector<std::string> labels) const override;
 
-  // These three describe what has been asked for so far.
+  [[nodiscard]] bool offers(const InputRequest& request) const;
+  // Those that have nothing for the model: no input, and none of these sizes.
+  [[nodiscard]] std::vector<const DataSet::File*> idle_files(const std::set<std::string>& sizes) const;
+
+  // These describe what has been asked for so far.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  [[nodiscard]] const Numberings& numberings() const { return numberings_; }
   [[nodiscard]] std::vector<std::string> unused_overrides() const;
+  // Under the names by which they are found again, once they are written as JSON.
   [[nodiscard]] NamedInputs found_inputs() const;
 
  private:
-  [[nodiscard]] const Input* find_override(const std::string& name) const;
-  [[nodiscard]] const DataField* find_field(const std::string& name) const;
-  [[nodiscard]] bool may_stand_for(const DataField& field, const std::string& name) const;
-  void warn_of_code_page(const DataField& field, const Input& input) const;
+  [[nodiscard]] const Input* find_override(const InputRequest& request) const;
+  [[nodiscard]] std::optional<Located> locate(const InputRequest& request) const;
+  [[nodiscard]] Input assemble(const Located& located, const InputRequest& request,
+                               std::vector<std::string>& warnings) const;
+  [[nodiscard]] Input read_field(const DataSet::File& file, const DataField& field, InputKind kind,
+                                 const std::vector<std::string>& levels,
+                                 std::vector<std::string>& warnings) const;
 
   DataSet data_;
-  std::multimap<std::string, std::string> declared_;
-  mutable std::map<std::string, InputKind> found_;
+  std::vector<InputRequest> requests_;
+  FieldSearch search_{data_.files, requests_};
+  mutable std::map<std::string, InputRequest> found_;  // By their saved names.
   mutable std::set<const Input*> used_overrides_;
   mutable std::vector<std::string> warnings_;
+  mutable Numberings numberings_;
 };
+
+// The name under which JSON holds the labels of an input's dimension, which is counted from 0.
+std::string labels_name(const std::string& saved_name, std::size_t axis);
+
+// Adds an input, and the labels of its dimensions beside it.
+void add_with_labels(NamedInputs& inputs, const std::string& saved_name, Input input);
 
 }  // namespace reckon

@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <utility>
 
+#include "compiler/check/labels.h"
 #include "driver/data/cells.h"
 #include "driver/data/formats/spaced_table.h"
 #include "driver/data/layout.h"
@@ -57,18 +59,57 @@ class TableFile {
                 .origin = origin(range)};
     const TableCells cells{rows_, layout_, dialect_, range, input.origin};
     if (kind == InputKind::labels) {
-      std::string scratch;
-      input.texts.reserve(height * range.columns);
-      cells.visit([&](std::size_t, std::size_t row, std::size_t column) {
-        input.texts.push_back(clean_label(rows_.field(row, column, scratch)));
-      });
+      read_labels(cells, input);
     } else {
       input.numbers = read_numbers(cells, warnings);
     }
     return input;
   }
 
+  // The header above a matrix; empty unless it has a different word for each column.
+  [[nodiscard]] std::vector<std::string> column_labels(const CellRange& range) const {
+    if (range.first_row != layout_.first_row || range.first_column + range.columns > layout_.names.size()) {
+      return {};
+    }
+    const auto first = layout_.names.begin() + static_cast<std::ptrdiff_t>(range.first_column);
+    const std::vector<std::string> labels =
+        distinct_labels({first, first + static_cast<std::ptrdiff_t>(range.columns)});
+    return labels.size() == range.columns && !all_numeric(labels) ? labels : std::vector<std::string>();
+  }
+
  private:
+  // R quotes the text "NA", and not a missing value. Some programs quote every cell, which tells nothing.
+  [[nodiscard]] bool quotes_mark_text(std::size_t row) const {
+    bool has_number = false;
+    for (std::size_t column = 0; column < layout_.columns; ++column) {
+      if (!rows_.is_quoted(row, column)) {
+        return true;
+      }
+      const bool is_row_name = column < layout_.names.size() && layout_.names[column].empty();
+      has_number = has_number || (!is_row_name && !std::isnan(label_value(rows_.field(row, column))));
+    }
+    return !has_number;
+  }
+
+  void read_labels(const TableCells& cells, Input& input) const {
+    std::string scratch;
+    std::vector<std::size_t> bare_marks;
+    input.texts.reserve(input.shape[0] * input.shape[1]);
+    cells.visit([&](std::size_t element, std::size_t row, std::size_t column) {
+      if (input.texts.emplace_back(clean_label(rows_.field(row, column, scratch))) != "NA") {
+        return;
+      }
+      if (!dialect_.is_worksheet && rows_.is_quoted(row, column) && quotes_mark_text(row)) {
+        input.quotes_text = true;
+      } else {
+        bare_marks.push_back(element);
+      }
+    });
+    for (const std::size_t element : input.quotes_text ? bare_marks : std::vector<std::size_t>()) {
+      input.texts[element].clear();
+    }
+  }
+
   // It holds the line numbers alone, so that the text can go once the model is bound.
   [[nodiscard]] std::function<std::string(std::size_t)> origin(const CellRange& range) const {
     std::vector<std::string> titles;
@@ -107,7 +148,10 @@ Sheet read_table(std::string text, const Dialect& dialect, const std::string& ma
   const auto table = std::make_shared<const TableFile>(std::move(text), dialect, checks);
   const Layout& layout = table->layout();
   const auto read_matrix = [table](InputKind kind, std::vector<std::string>& warnings) {
-    return table->read(table->matrix(warnings), kind, warnings);
+    const CellRange range = table->matrix(warnings);
+    Input input = table->read(range, kind, warnings);
+    input.labels = {{}, table->column_labels(range)};
+    return input;
   };
   Sheet sheet{.matrix = DataField{matrix_name, dialect.path, true, read_matrix}};
   if (layout.names.empty()) {
@@ -121,12 +165,13 @@ Sheet read_table(std::string text, const Dialect& dialect, const std::string& ma
       input.shape.pop_back();
       return input;
     };
-    if (!layout.names[column].empty()) {
+    if (column == 0 || !layout.names[column].empty()) {
       const std::string place = fmt::format("{}, column {}", table->header_place(), column + 1);
-      sheet.fields.push_back({layout.names[column], place, true, read_column});
+      sheet.fields.push_back(
+          {layout.names[column].empty() ? row_names_field : layout.names[column], place, true, read_column});
     }
   }
-  sheet.has_one_column = sheet.fields.size() == 1;
+  sheet.has_one_column = sheet.fields.size() == (layout.names[0].empty() ? 2 : 1);
   return sheet;
 }
 

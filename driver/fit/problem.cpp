@@ -7,10 +7,13 @@
 #include <set>
 
 #include "compiler/check/check.h"
+#include "compiler/check/input_request.h"
+#include "driver/data/cells.h"
 #include "driver/data/sheet_choice.h"
 #include "driver/terminal/terminal.h"
 #include "grammar/parse.h"
 #include "grammar/text_file.h"
+#include "grammar/wording.h"
 #include "runtime/run.h"
 
 namespace reckon {
@@ -25,8 +28,31 @@ std::vector<syntax::Statement> data_statements(const std::shared_ptr<const Sourc
   return statements;
 }
 
-const std::string& input_key(const syntax::Statement& data) {
-  return data.column ? data.column->text : data.name.text;
+std::vector<const DataSet::File*> idle_files(const std::vector<syntax::Statement>& inputs,
+                                             const ModelData& data) {
+  std::set<std::string> sizes;
+  for (const syntax::Statement& input : inputs) {
+    for (const syntax::Expression& size : input.brackets) {
+      sizes.insert(size.text);
+    }
+  }
+  return data.idle_files(sizes);
+}
+
+Diagnostic describe_idle_file(const DataSet::File& file, const std::vector<syntax::Statement>& inputs) {
+  std::vector<std::string> offered;
+  std::vector<std::string> wanted;
+  std::ranges::transform(file.fields, std::back_inserter(offered),
+                         [](const DataField& field) { return quote_cell(field.name); });
+  for (const syntax::Statement& input : inputs) {
+    const InputRequest request = request_of(input);
+    wanted.push_back(quote_cell(request.columns.front()) +
+                     (input.file ? " in " + quote_cell(request.file) : ""));
+  }
+  return {.message = fmt::format("{} supplies nothing: it has {}, and the model reads {}", file.path,
+                                 listed(offered), wanted.empty() ? "no data" : listed(wanted)),
+          .notes = {"to read a column under another name, add from \"NAME\" to its 'data' statement"},
+          .severity = Severity::warning};
 }
 
 void refuse_data_as_model(const std::string& path) {
@@ -58,7 +84,7 @@ std::string imported_text(const syntax::Statement& import, std::set<std::filesys
 
 Problem Problem::read(const Request& request) {
   refuse_data_as_model(request.operands.front());
-  Problem problem{.source = read_source(request.operands.front())};
+  Problem problem{.source = read_source(request.operands.front()), .files_are_operands = true};
   for (std::size_t i = 1; i < request.operands.size(); ++i) {
     problem.data.load(request.operands[i]);
   }
@@ -77,18 +103,17 @@ void Problem::adjust(const Request& request) {
 }
 
 std::shared_ptr<const ModelData> Problem::inputs() const {
-  std::multimap<std::string, std::string> declared;
-  for (const syntax::Statement& statement : data_statements(source)) {
-    declared.emplace(input_key(statement), statement.name.text);
-  }
-  return std::make_shared<ModelData>(choose_sheets(data, data_statements(source)), std::move(declared));
+  const std::vector<syntax::Statement> declared = data_statements(source);
+  std::vector<InputRequest> requests;
+  std::ranges::transform(declared, std::back_inserter(requests), request_of);
+  return std::make_shared<ModelData>(choose_sheets(data, declared), std::move(requests));
 }
 
 std::vector<std::string> Problem::missing_inputs() const {
   const std::shared_ptr<const ModelData> offered = inputs();
   std::vector<std::string> missing;
   for (const syntax::Statement& statement : data_statements(source)) {
-    if (!statement.value && !offered->offers(input_key(statement))) {
+    if (!statement.value && !offered->offers(request_of(statement))) {
       missing.push_back(statement.name.text);
     }
   }
@@ -110,9 +135,37 @@ void Problem::refuse_unused_settings(const ModelData& read) const {
                              : fmt::format("its inputs are {}", fmt::join(names, ", "))});
 }
 
+std::vector<Diagnostic> Problem::data_warnings(const ModelData& read) const {
+  std::vector<Diagnostic> all;
+  for (const std::string& message : read.warnings()) {
+    all.push_back({.message = message, .severity = Severity::warning});
+  }
+  const std::vector<syntax::Statement> declared = data_statements(source);
+  for (const DataSet::File* file : idle_files(declared, read)) {
+    all.push_back(describe_idle_file(*file, declared));
+  }
+  return all;
+}
+
+void Problem::refuse_defaults_for_files(const ModelData& read) const {
+  const std::vector<syntax::Statement> declared = data_statements(source);
+  const std::vector<const DataSet::File*> idle = idle_files(declared, read);
+  const auto takes_default = [&](const syntax::Statement& input) {
+    return input.value && !read.offers(request_of(input));
+  };
+  if (files_are_operands && !idle.empty() && idle.size() == data.files.size() &&
+      std::ranges::any_of(declared, takes_default)) {
+    Diagnostic why = describe_idle_file(*idle.front(), declared);
+    why.severity = Severity::error;
+    why.notes.emplace_back("to use the model's defaults, leave the file out");
+    throw Error(std::move(why));
+  }
+}
+
 CompiledProblem::CompiledProblem(const Problem& problem)
     : problem_(problem), inputs_(problem.inputs()), compiled_(problem.source, *inputs_, problem.options) {
   problem.refuse_unused_settings(*inputs_);
+  problem.refuse_defaults_for_files(*inputs_);
 }
 
 Plan CompiledProblem::plan(const std::string& method) const {
@@ -122,9 +175,7 @@ Plan CompiledProblem::plan(const std::string& method) const {
 
 std::vector<Diagnostic> CompiledProblem::diagnostics() const {
   std::vector<Diagnostic> all = compiled_.warnings();
-  for (const std::string& message : inputs_->warnings()) {
-    all.push_back({.message = message, .severity = Severity::warning});
-  }
+  std::ranges::move(problem_.data_warnings(*inputs_), std::back_inserter(all));
   return all;
 }
 
@@ -145,7 +196,8 @@ std::vector<Warning> as_warnings(const std::vector<Diagnostic>& diagnostics) {
   for (const Diagnostic& diagnostic : diagnostics) {
     if (diagnostic.span.source) {
       warnings.push_back(
-          {"model", fmt::format("line {} of the model: {}", diagnostic.span.line(), diagnostic.message)});
+          {diagnostic.code.empty() ? "model" : diagnostic.code,
+           fmt::format("line {} of the model: {}", diagnostic.span.line(), diagnostic.message)});
     } else {
       warnings.push_back({"data", diagnostic.message});
     }

@@ -17,6 +17,7 @@ struct Problem {
   DataSet data;
   CompileOptions options;
   std::vector<std::string> settings;  // The names from `--set`, which the model must have.
+  bool files_are_operands = false;    // They were named for this very model, unlike those at the prompt.
 
   // From the operands: a model, then its data files.
   static Problem read(const Request& request);
@@ -28,6 +29,9 @@ struct Problem {
   [[nodiscard]] std::vector<std::string> missing_inputs() const;
   // A misspelt `--set` would otherwise fit another model than the user meant.
   void refuse_unused_settings(const ModelData& read) const;
+  // So would files of which none supplies anything, where the inputs have defaults.
+  void refuse_defaults_for_files(const ModelData& read) const;
+  [[nodiscard]] std::vector<Diagnostic> data_warnings(const ModelData& read) const;
 };
 
 class CompiledProblem {

@@ -193,7 +193,9 @@ Problem read_saved_problem(const fs::path& folder) {
   const std::vector<std::string> words = split_words(origin.substr(origin.rfind('\n') + 1));
   Request request = read_request({origin_file, "", "", model_options()}, words).value_or(Request());
   request.operands = {folder / model_file, folder / data_file};
-  return Problem::read(request);
+  Problem problem = Problem::read(request);
+  problem.data.is_saved = true;
+  return problem;
 }
 
 }  // namespace reckon

@@ -159,6 +159,21 @@ Draft Draft::needed_for(Names wanted) const {
   return part;
 }
 
+Draft Draft::enough_for(Names wanted) const {
+  for (std::size_t known = 0; known < wanted.size();) {
+    known = wanted.size();
+    const Footprint needed = needed_for(wanted).footprint();
+    for (const auto& entry : entries_) {
+      const Footprint& other = entry->footprint;
+      if (intersect(other.numbered, needed.sizes) || intersect(other.keys, needed.columns) ||
+          (!other.files.empty() && intersect(other.columns, needed.columns))) {
+        wanted.insert(other.defined.begin(), other.defined.end());
+      }
+    }
+  }
+  return needed_for(wanted);
+}
+
 Draft Draft::extended_by(const Draft& later) const {
   const Footprint mine = footprint();
   Draft extended = *this;
@@ -181,6 +196,10 @@ Footprint Draft::footprint() const {
     all.random.merge(one.random);
     all.sizes.merge(one.sizes);
     all.read.merge(one.read);
+    all.numbered.merge(one.numbered);
+    all.columns.merge(one.columns);
+    all.keys.merge(one.keys);
+    all.files.merge(one.files);
     all.observed.insert(all.observed.end(), one.observed.begin(), one.observed.end());
   }
   return all;

@@ -22,6 +22,8 @@ class Draft {
 
   // Only the statements that these names depend on.
   [[nodiscard]] Draft needed_for(Names wanted) const;
+  // With the inputs that also decide how their labels are numbered, or which file their columns come from.
+  [[nodiscard]] Draft enough_for(Names wanted) const;
   // With those definitions of `later` that it lacks and that do not add to the posterior.
   [[nodiscard]] Draft extended_by(const Draft& later) const;
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "compiler/check/labels.h"
 #include "driver/terminal/results.h"
 #include "driver/view/numbers.h"
 #include "runtime/diagnostics/summary.h"
@@ -69,7 +70,7 @@ std::string describe_constant(const Version& version, const syntax::Expression& 
            name == "pi" || name == "inf";
   });
   const CompiledProblem compiled = compile_with_outputs(
-      is_known ? version.draft.needed_for(read) : version.draft, version.data, {expression});
+      is_known ? version.draft.enough_for(read) : version.draft, version.data, {expression});
   const Model& model = compiled.model();
   const std::vector<double> values(model.value_count);
   std::vector<double> draw(model.draw_size);
@@ -117,6 +118,25 @@ std::vector<Variable> expression_variables(const Model& model, const Expressions
   return variables;
 }
 
+// The draws belong to the labels as they were numbered in the run.
+void require_fitted_labels(const LastRun& run, const CompiledProblem& extended) {
+  const CompiledProblem fitted(run.version.problem());
+  for (const auto& [name, labels] : extended.inputs().numberings()) {
+    const auto then = fitted.inputs().numberings().find(name);
+    if (then == fitted.inputs().numberings().end() || then->second == labels) {
+      continue;
+    }
+    const LabelIndex known(then->second);
+    const auto added =
+        std::ranges::find_if(labels, [&](const std::string& label) { return !known.find(label); });
+    throw Error({},
+                added == labels.end() ? fmt::format("the labels of {} have changed since the last run", name)
+                                      : fmt::format("the last run has no draws for {}, a new label of {}",
+                                                    quoted_label(*added), name),
+                {"fit the model again with :run"});
+  }
+}
+
 }  // namespace
 
 Result over_draws(const Workspace& workspace, const LastRun& run, const Expressions& expressions) {
@@ -137,6 +157,9 @@ Result over_draws(const Workspace& workspace, const LastRun& run, const Expressi
                 {"make it an output and :run again, or use a method that draws"});
   }
   const CompiledProblem compiled = compile_with_outputs(draft, run.version.data, expressions);
+  if (draft.text() != run.version.draft.text() && !draft.footprint().numbered.empty()) {
+    require_fitted_labels(run, compiled);
+  }
   const Model& model = compiled.model();
   Result result{.options = run.result.options,
                 .method = run.result.method,

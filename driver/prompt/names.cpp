@@ -1,7 +1,11 @@
 #include "driver/prompt/names.h"
 
 #include <algorithm>
+#include <iterator>
 #include <span>
+
+#include "compiler/check/input_request.h"
+#include "driver/data/cells.h"
 
 namespace reckon {
 namespace {
@@ -88,6 +92,25 @@ void add_range(const Statement& between, const Statement* loop, const Names& loc
   }
 }
 
+void add_ties(const Statement& data, Footprint& footprint) {
+  const InputRequest request = request_of(data);
+  for (std::size_t axis = 0; axis < data.brackets.size(); ++axis) {
+    const Expression& size = data.brackets[axis];
+    if (size.kind == Expression::Kind::name && request.labels_axis(axis, data.brackets.size())) {
+      footprint.numbered.insert(size.text);
+    }
+  }
+  if (data.count) {
+    footprint.numbered.insert(data.count->text);
+  }
+  std::ranges::transform(request.keys, std::inserter(footprint.keys, footprint.keys.end()), fold_name);
+  std::ranges::transform(request.columns, std::inserter(footprint.columns, footprint.columns.end()),
+                         fold_name);
+  if (data.file) {
+    footprint.files.insert(request.file);
+  }
+}
+
 void add_definition(const Statement& statement, Footprint& footprint) {
   footprint.defined.insert(statement.name.text);
   if (statement.kind == Statement::Kind::param || statement.kind == Statement::Kind::output_draw) {
@@ -96,6 +119,7 @@ void add_definition(const Statement& statement, Footprint& footprint) {
   if (statement.kind != Statement::Kind::data) {
     return;
   }
+  add_ties(statement, footprint);
   if (statement.count) {
     footprint.sizes.insert(statement.count->text);
   }

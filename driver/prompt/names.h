@@ -25,6 +25,10 @@ struct Footprint {
   Names random;  // Those of `defined` that are drawn.
   Names sizes;   // Those that a data statement defines if no other statement does.
   Names read;
+  Names numbered;  // The sizes to which its inputs bring labels.
+  Names columns;   // Those that its inputs read, as fold_name gives them.
+  Names keys;      // Likewise.
+  Names files;     // As they are named after `in`.
   std::vector<ObservedPart> observed;
 
   // Whether the two cannot both stay in a model.

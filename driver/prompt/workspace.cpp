@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "compiler/check/check.h"
+#include "driver/data/cells.h"
 #include "driver/terminal/terminal.h"
 #include "grammar/text_file.h"
 
@@ -22,13 +23,23 @@ void tell(std::string_view verb, const std::vector<std::string>& things) {
   }
 }
 
+// Tables that share only a key belong together, and so do those that the model tells apart by name.
 bool supersedes(const DataSet::File& later, const DataSet::File& earlier, const Footprint& model) {
+  for (const std::string& name : model.files) {
+    if (is_file_called(later.path, name) != is_file_called(earlier.path, name)) {
+      return false;
+    }
+  }
   const auto is_given_again = [&](const DataField& field) {
     return std::ranges::count(later.fields, field.name, &DataField::name) > 0;
   };
-  return std::ranges::all_of(earlier.fields, is_given_again) ||
+  const auto is_key = [&](const DataField& field) { return model.keys.contains(fold_name(field.name)); };
+  const bool has_keys_alone =
+      std::ranges::all_of(earlier.fields, is_key) && !std::ranges::all_of(later.fields, is_key);
+  return (std::ranges::all_of(earlier.fields, is_given_again) &&
+          (earlier.fields.empty() || !has_keys_alone)) ||
          std::ranges::any_of(earlier.fields, [&](const DataField& field) {
-           return model.defined.contains(field.name) && is_given_again(field);
+           return model.defined.contains(field.name) && is_given_again(field) && !is_key(field);
          });
 }
 

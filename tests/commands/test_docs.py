@@ -10,7 +10,9 @@ FENCE = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 EXAMPLES = sorted((ROOT / "examples").glob("*.model"))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/language.md", "docs/from-stan-or-bugs.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/language.md", "docs/data.md", "docs/from-stan-or-bugs.md"]
+)
 def test_page(reckon, page):
     runs = 0
     for language, name, text in FENCE.findall((ROOT / page).read_text(encoding="utf-8")):

@@ -141,7 +141,7 @@ def test_a_second_table_is_refused(reckon, second):
     ids=lambda value: value if len(value) < 9 else "",
 )
 def test_a_matrix(reckon, name, content):
-    assert read(reckon, MATRIX, reckon.write(name, content)) == {"X": GRID}
+    assert read(reckon, MATRIX, reckon.write(name, content))["X"] == GRID
 
 
 @pytest.mark.parametrize("separator", [",", " "])

@@ -102,7 +102,7 @@ def test_posterior(reckon, text):
 
 
 def test_labels_are_sorted_shared_and_inherited(reckon):
-    reckon.write("games.csv", "home,away,dose\nb,C,10\na,b,9\nb,a,9.0\n")
+    reckon.write("games.csv", "home,away,dose\nb,C,10\na,b,9\nb,a,9\n")
     model = """
         data home: label[N] of T; data away: label[N] of T; data dose: label[N] of D
         param skill[T] ~ normal(0, 1); param effect[d in 1:D] ~ normal(0, 1)

@@ -58,6 +58,7 @@ Input to_input(ArrayValues values, InputKind kind, const std::string& place) {
   if (kind == InputKind::labels) {
     std::ranges::transform(values.texts, std::back_inserter(input.texts), clean_label);
     std::ranges::transform(values.numbers, std::back_inserter(input.texts), number_as_label);
+    input.quotes_text = true;
     return input;
   }
   input.numbers = std::move(values.numbers);
