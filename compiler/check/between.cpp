@@ -3,28 +3,82 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
+#include <unordered_map>
 
 #include "compiler/check/expression.h"
 #include "compiler/check/missing.h"
 #include "compiler/check/observed.h"
 #include "compiler/check/range_probability.h"
 #include "compiler/check/temporaries.h"
+#include "compiler/ir/operations.h"
+#include "compiler/ir/rewrite.h"
 
 namespace reckon::checker {
 namespace {
 
-// Makes the missing cells of the data in this formula read as NaN, where they would be a mistake.
+// Makes missing cells read as NaN where they pass through this formula. Elsewhere they stay a mistake.
 void show_missing_cells(Scope& inner, const Expression& formula) {
-  for (const std::string& name : names_computed_with(formula)) {
+  std::map<std::string, std::set<std::size_t>> places;
+  for (const Expression* name : names_passed_through(formula)) {
+    places[name->text].insert(name->span.begin);
+  }
+  for (const auto& [name, starts] : places) {
     if (const Binding* found = inner.find(name); found != nullptr && found->incomplete) {
       Binding binding = *found;
-      binding.read = [data = found->incomplete](const Span&) { return data->with_gaps(); };
+      binding.read = [data = found->incomplete, passed = starts](const Span& place) {
+        return passed.contains(place.begin) ? data->with_gaps() : data->read(place);
+      };
       inner.define(name, std::move(binding));
     }
   }
 }
 
-Argument lower_end(const Block& block, const Scope& scope, const Expression& written, std::string name) {
+bool may_have_gaps(const Scope& scope, const Expression& formula) {
+  const auto is_incomplete = [&](const std::string& name) {
+    const Binding* binding = scope.find(name);
+    return binding != nullptr && binding->incomplete;
+  };
+  return std::ranges::any_of(names_behind(formula, scope.context.definitions.program().statements),
+                             is_incomplete);
+}
+
+// Whether the value is computed from one that was NaN already.
+Expr inherits_gap(Expr value) {
+  std::unordered_map<Expr, Expr> inherits;
+  for (const Expr node : ir::nodes_below({value})) {
+    Expr found = node->graph->boolean(false);
+    if (node.is(Op::load) || node.is(Op::constant)) {
+      found = negation(equal(node, node));
+    } else if (node.is(Op::select)) {
+      found = select(node[0], inherits.at(node[1]), inherits.at(node[2]));
+    } else if (node.is(Op::require)) {
+      found = inherits.at(node[1]);
+    } else if (!node.is(Op::index) && !ir::is_reduction(node->op)) {
+      for (const Expr operand : node->operands) {
+        found = either(found, inherits.at(operand));
+      }
+    }
+    inherits.emplace(node, found);
+  }
+  return inherits.at(value);
+}
+
+// The log of a negative cell, say, must not pass for a missing one.
+Value refuse_new_gaps(const Scope& scope, const Expression& formula, Value value) {
+  if (may_have_gaps(scope, formula)) {
+    const Expr element = value.element;
+    Check check{either(equal(element, element), inherits_gap(element)), Message(formula.span)};
+    check.message << scope.context.mention(element, formula.span.text(), value.axes)
+                  << " is NaN, though it reads no missing value";
+    check.message.note("correct the formula; an open end is -inf or inf");
+    value.element = enforce({check}, element, ir::not_a_number);
+  }
+  return value;
+}
+
+Argument lower_end(const Block& block, const Scope& scope, const Expression& written, std::string name,
+                   double open) {
   Scope inner(&scope);
   show_missing_cells(inner, written);
   Argument end = lower_argument(inner, written, std::move(name));
@@ -35,17 +89,8 @@ Argument lower_end(const Block& block, const Scope& scope, const Expression& wri
     throw Error(written.span, "the ends of an observed range must be data, but this depends on parameters",
                 {"for a range that moves, write 'factor log_probability(d, low, high)'"});
   }
-  return end;
-}
-
-// Any other NaN comes from a formula that went wrong, and is left to be refused.
-Subject opened_where_missing(const Scope& scope, const Expression& written, Subject end, double open) {
-  const auto has_gaps = [&](const std::string& name) {
-    const Binding* binding = scope.find(name);
-    return binding != nullptr && binding->incomplete;
-  };
-  if (std::ranges::any_of(names_behind(written, scope.context.definitions.program().statements), has_gaps)) {
-    const Expr value = end.value.element;
+  if (may_have_gaps(scope, written)) {
+    const Expr value = refuse_new_gaps(scope, written, end.value).element;
     end.value.element = select(equal(value, value), value, scope.context.graph.real(open));
   }
   return end;
@@ -111,8 +156,8 @@ void lower_between(const Block& block, const Scope& scope, const Statement& stat
   const std::vector<Expression>& written = statement.brackets;
   const Span& span = statement.name.span;
   const std::string name = fmt::format("between({}, {})", written[0].span.text(), written[1].span.text());
-  const Argument lows = lower_end(block, scope, written[0], "lower end");
-  const Argument highs = lower_end(block, scope, written[1], "upper end");
+  const Argument lows = lower_end(block, scope, written[0], "lower end", -ir::infinity);
+  const Argument highs = lower_end(block, scope, written[1], "upper end", ir::infinity);
   const Value ranges =
       elementwise({lows.value, highs.value}, span, "between", [](const Exprs& x) { return x[0]; });
 
@@ -123,8 +168,8 @@ void lower_between(const Block& block, const Scope& scope, const Statement& stat
   const Pushed opened(context.open);
   const Draws draws = open_draws(*law, {}, context.copies(ranges.axes), {name, span});
   const Place place{{draws.counting}};
-  const Subject low = opened_where_missing(scope, written[0], lows.at(place, "between"), -ir::infinity);
-  const Subject high = opened_where_missing(scope, written[1], highs.at(place, "between"), ir::infinity);
+  const Subject low = lows.at(place, "between");
+  const Subject high = highs.at(place, "between");
   if (context.reading != Reading::fit) {
     context.replicates.push_back({.name = name,
                                   .span = statement.span,
@@ -137,12 +182,15 @@ void lower_between(const Block& block, const Scope& scope, const Statement& stat
   context.add_term({ir::Role::likelihood, context.open, value, ends, statement.span, law->name});
 }
 
-void pass_missing_ends(Scope& inner, const Statement& definition) {
-  const std::vector<Statement>& program = inner.context.definitions.program().statements;
-  if (definition.kind == Statement::Kind::let && !in_library(definition.span) &&
-      only_ends_read(definition.name.text, program)) {
-    show_missing_cells(inner, *definition.value);
+Value lower_defined_value(const Scope& scope, const Statement& definition) {
+  const Expression& formula = *definition.value;
+  if (definition.kind != Statement::Kind::let || in_library(definition.span) ||
+      !only_ends_read(definition.name.text, scope.context.definitions.program().statements)) {
+    return lower(scope, formula);
   }
+  Scope inner(&scope);
+  show_missing_cells(inner, formula);
+  return refuse_new_gaps(scope, formula, lower(inner, formula));
 }
 
 }  // namespace reckon::checker

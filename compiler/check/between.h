@@ -7,7 +7,8 @@ namespace reckon::checker {
 
 void lower_between(const Block& block, const Scope& scope, const Statement& statement);
 
-// For a `let` that only the ends of ranges read: lets a missing cell pass through it, to be an open end.
-void pass_missing_ends(Scope& inner, const Statement& definition);
+// The right side of a definition. In a `let` that only the ends of ranges read, a missing cell passes
+// through, to be an open end.
+Value lower_defined_value(const Scope& scope, const Statement& definition);
 
 }  // namespace reckon::checker

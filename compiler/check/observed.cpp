@@ -51,6 +51,41 @@ std::vector<const Statement*> all_statements(const std::vector<Statement>& state
   return all;
 }
 
+// Whether each element of the result is made from one element of this operand, so that a gap stays in place.
+bool passes_elements(const Expression& formula, std::size_t operand) {
+  static const std::set<std::string_view> functions = {"exp", "expm1", "log",  "log1p", "log2",  "log10",
+                                                       "abs", "sqrt",  "ceil", "floor", "round", "logit"};
+  using enum Expression::Kind;
+  switch (formula.kind) {
+    case conditional:
+      return operand > 0;
+    case subscript:
+    case comprehension:
+      return operand == 0;
+    case binary:
+      return formula.text.size() == 1 &&
+             std::string_view("+-*/^").find(formula.text) != std::string_view::npos;
+    case unary:
+      return formula.text != "not";
+    case call:
+      return functions.contains(formula.text) ||
+             ((formula.text == "min" || formula.text == "max") && formula.operands.size() == 2);
+    default:
+      return formula.kind == array;
+  }
+}
+
+// Whether it reads the name in any other way, as a mean, a condition or a subscript does.
+bool consumes(const Expression& formula, const std::string& name) {
+  for (std::size_t k = 0; k < formula.operands.size(); ++k) {
+    const Expression& operand = formula.operands[k];
+    if (passes_elements(formula, k) ? consumes(operand, name) : mentions(operand, name)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 bool lies_behind_ends(const std::string& name, const std::vector<Statement>& program) {
   const auto is_behind = [&](const Expression& end) { return names_behind(end, program).contains(name); };
   return std::ranges::any_of(all_statements(program), [&](const Statement* statement) {
@@ -78,29 +113,31 @@ bool lies_behind_observation(const std::string& input, const std::vector<Stateme
   return observes(input, program, behind);
 }
 
-std::set<std::string> names_computed_with(const Expression& formula) {
+std::vector<const Expression*> names_passed_through(const Expression& formula) {
   if (formula.kind == Expression::Kind::name) {
-    return {formula.text};
+    return {&formula};
   }
-  std::span<const Expression> operands = formula.operands;
-  if (formula.kind == Expression::Kind::conditional) {
-    operands = operands.subspan(1);
-  } else if (formula.kind == Expression::Kind::subscript || formula.kind == Expression::Kind::comprehension) {
-    operands = operands.first(1);
-  }
-  std::set<std::string> names;
-  for (const Expression& operand : operands) {
-    names.merge(names_computed_with(operand));
+  std::vector<const Expression*> names;
+  for (std::size_t k = 0; k < formula.operands.size(); ++k) {
+    if (passes_elements(formula, k)) {
+      std::ranges::copy(names_passed_through(formula.operands[k]), std::back_inserter(names));
+    }
   }
   return names;
 }
 
 std::set<std::string> names_behind(const Expression& formula, const std::vector<Statement>& program) {
-  std::set<std::string> names = names_computed_with(formula);
+  std::set<std::string> names;
+  const auto add_names = [&](const Expression& expression) {
+    for (const Expression* name : names_passed_through(expression)) {
+      names.insert(name->text);
+    }
+  };
+  add_names(formula);
   const std::vector<const Statement*> all = all_statements(program);
   for (auto statement = all.rbegin(); statement != all.rend(); ++statement) {
     if ((*statement)->kind == Statement::Kind::let && names.contains((*statement)->name.text)) {
-      names.merge(names_computed_with(*(*statement)->value));
+      add_names(*(*statement)->value);
     }
   }
   return names;
@@ -114,13 +151,18 @@ bool only_ends_read(const std::string& name, const std::vector<Statement>& progr
   const auto reads = [&](const Expression& expression) {
     return std::ranges::any_of(carriers, [&](const std::string& each) { return mentions(expression, each); });
   };
+  const auto uses_up = [&](const Expression& expression) {
+    return std::ranges::any_of(carriers, [&](const std::string& each) { return consumes(expression, each); });
+  };
   for (const Statement* statement : all_statements(program)) {
     const bool in_value = statement->value && reads(*statement->value);
-    const bool in_brackets =
-        statement->kind != Statement::Kind::between && std::ranges::any_of(statement->brackets, reads);
+    const bool in_brackets = statement->kind == Statement::Kind::between
+                                 ? std::ranges::any_of(statement->brackets, uses_up)
+                                 : std::ranges::any_of(statement->brackets, reads);
     const bool is_observed_whole =
         statement->kind == Statement::Kind::observation && carriers.contains(statement->name.text);
-    if (in_brackets || is_observed_whole || (in_value && statement->kind != Statement::Kind::let)) {
+    if (in_brackets || is_observed_whole ||
+        (in_value && (statement->kind != Statement::Kind::let || uses_up(*statement->value)))) {
       return false;
     }
     if (in_value) {

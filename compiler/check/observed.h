@@ -15,14 +15,16 @@ bool is_observed(const std::string& name, const std::vector<syntax::Statement>& 
 // Whether an input is observed itself, or is the first that an observed `let` is made from.
 bool lies_behind_observation(const std::string& input, const std::vector<syntax::Statement>& program);
 
-// The names whose values pass into that of a formula: not those in its conditions and subscripts alone.
-std::set<std::string> names_computed_with(const syntax::Expression& formula);
+// Where a formula reads a name element by element, by arithmetic or a simple function: not in a mean, a
+// condition or a subscript.
+std::vector<const syntax::Expression*> names_passed_through(const syntax::Expression& formula);
 
-// The same, with the names behind each `let` among them.
+// Those names, with the same names of each `let` among them.
 std::set<std::string> names_behind(const syntax::Expression& formula,
                                    const std::vector<syntax::Statement>& program);
 
-// Whether the ends of `between` read this name, directly or through lets, and nothing else does.
+// Whether the ends of `between` read this name, directly or through lets, element by element,
+// and nothing else reads it.
 bool only_ends_read(const std::string& name, const std::vector<syntax::Statement>& program);
 
 }  // namespace reckon::checker

@@ -46,8 +46,7 @@ void lower_definition(Block& block, const Scope& scope, const Statement& stateme
   {
     const Pushed opened(context.open);
     dimensions = block.begin(statement, inner);
-    pass_missing_ends(inner, statement);
-    value = fit_to_sizes(context, lower(inner, *statement.value), dimensions.unnamed, statement);
+    value = fit_to_sizes(context, lower_defined_value(inner, statement), dimensions.unnamed, statement);
   }
   require_rectangle(dimensions.indices, value.axes, context.blame(statement.value->span));
   const Exprs trailing = context.copies(value.axes);
@@ -199,10 +198,8 @@ void lower_local(Scope& scope, const Statement& statement) {
   if (statement.kind == Statement::Kind::loop || !statement.brackets.empty()) {
     lower_block(scope, statement, false);
   } else {
-    Scope inner(&scope);
-    pass_missing_ends(inner, statement);
     scope.define(statement.name.text,
-                 {keep(scope.context, lower(inner, *statement.value), statement.name.text)});
+                 {keep(scope.context, lower_defined_value(scope, statement), statement.name.text)});
   }
 }
 
