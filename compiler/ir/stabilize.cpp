@@ -61,6 +61,32 @@ Expr log_phi_difference(Expr a, Expr b) {
   return larger + log_remainder(larger, log_phi(select(is_upper, -a, b)));
 }
 
+// The z of which this is log(phi(z)), or nothing. A distribution's log_cdf is constant outside its support.
+Expr argument_of_log_phi(Expr expr) {
+  if (expr.is(Op::select)) {
+    const Expr then = argument_of_log_phi(expr[1]);
+    const Expr otherwise = then ? argument_of_log_phi(expr[2]) : Expr();
+    return otherwise ? select(expr[0], then, otherwise) : Expr();
+  }
+  if (expr.is_constant(0) || expr.is_constant(-infinity)) {
+    return expr->graph->real(expr.is_constant(0) ? infinity : -infinity);
+  }
+  return is_call(expr, "_log_phi") ? expr[0] : Expr();
+}
+
+// log(exp(a) - exp(b)).
+Expr log_exp_difference(Expr a, Expr b) {
+  const auto rejects = [](Expr x) { return x.is(Op::require) && x->requirement->fallback == -infinity; };
+  if (rejects(a) && rejects(b) && a[0] == b[0]) {
+    Exprs operands = a->operands;
+    operands[1] = log_exp_difference(a[1], b[1]);
+    return a->graph->rebuild(a, std::move(operands));
+  }
+  const Expr first = argument_of_log_phi(a);
+  const Expr second = argument_of_log_phi(b);
+  return first && second ? log_phi_difference(first, second) : a + log_remainder(a, b);
+}
+
 // Like the log of the difference itself, each is NaN where that is negative.
 Expr log_of_tail_difference(Expr difference) {
   using std::numbers::ln2;
@@ -69,7 +95,7 @@ Expr log_of_tail_difference(Expr difference) {
   const Expr a = first[0];
   const Expr b = difference[1][0];
   if (first.is(Op::exp)) {
-    return a + log_remainder(a, b);
+    return log_exp_difference(a, b);
   }
   if (first.is(Op::inv_logit)) {
     return log_remainder(a, b) - apply(Op::log1p_exp, -a) - apply(Op::log1p_exp, b);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "compiler/ir/interpreter.h"
 #include "compiler/ir/operations.h"
@@ -19,7 +20,9 @@ using ir::Expr;
 using ir::Op;
 
 constexpr std::size_t most_elements_traced = 8;
+constexpr std::size_t most_elements_searched = 100000;
 constexpr int deepest_trace = 1000;
+constexpr double least_ordinary_size = 1e-300;
 
 // Follows a value that is not finite back to where it arose. The expressions have no free indices.
 class WallTracer {
@@ -54,7 +57,7 @@ class WallTracer {
         }
       }
     }
-    return first ? first : describe_lowest_term();
+    return first ? first : describe_rounding();
   }
 
  private:
@@ -213,7 +216,45 @@ class WallTracer {
             {is_undefined ? "bound the parameters so that it is always defined" : std::string(stay_on_logs)}};
   }
 
-  // Compiled code has no subnormal numbers, so it may give up a little before the interpreter does.
+  // The first operation, along the branches taken, whose result is at the limits of a double.
+  Expr extreme_in(Expr node, std::unordered_set<Expr>& seen, int depth = 0) {
+    if (node.known() || node.is(Op::load) || ir::is_reduction(node->op) || depth > deepest_trace ||
+        !seen.insert(node).second) {
+      return {};
+    }
+    const ir::Exprs sources = sources_of(node);
+    for (const Expr source : sources) {
+      if (const Expr found = extreme_in(source, seen, depth + 1)) {
+        return found;
+      }
+    }
+    const double size = std::abs(value(node));
+    const bool is_extreme = size > 1 / least_ordinary_size || (size > 0 && size < least_ordinary_size);
+    const auto is_finite = [&](Expr source) { return std::isfinite(value(source)); };
+    return is_extreme && std::ranges::all_of(sources, is_finite) ? node : Expr();
+  }
+
+  // The density is finite here. But its gradient may not be, and compiled code has no subnormal numbers, so
+  // it may give up a little before the interpreter does.
+  std::optional<Diagnostic> describe_rounding() {
+    std::optional<Diagnostic> first;
+    for (const ir::Term* term : terms_) {
+      std::size_t count = 0;
+      interpreter_.for_each(term->indices, [&] {
+        std::unordered_set<Expr> seen;
+        const Expr extreme =
+            first || ++count > most_elements_searched ? Expr() : extreme_in(term->value, seen);
+        if (extreme) {
+          first = {term->span,
+                   fmt::format("{} is {:.3g}, at the limit of what a number can hold", ir::sketch(extreme),
+                               value(extreme)),
+                   {std::string(stay_on_logs)}};
+        }
+      });
+    }
+    return first ? first : describe_lowest_term();
+  }
+
   [[nodiscard]] std::optional<Diagnostic> describe_lowest_term() const {
     if (lowest_term_ == nullptr) {
       return std::nullopt;

@@ -139,6 +139,10 @@ class WallSearch {
     const In position(moved.data(), block_.dimension);
     const LogDensity parts = by_gradient_ ? block_.gradient(position, values_[draw], {}, slopes_)
                                           : block_.density(position, values_[draw]);
+    // NUTS cannot pass a slope that overflows, either.
+    if (!std::ranges::all_of(slopes_, [](double slope) { return std::isfinite(slope); })) {
+      return undefined;
+    }
     return parts.prior + parts.likelihood + parts.jacobian;
   }
 

@@ -1,4 +1,4 @@
-"""log_probability, between and circular, against SciPy's densities integrated or added up."""
+"""log_probability and between, against SciPy's densities integrated or added up."""
 
 import math
 
@@ -114,6 +114,7 @@ VISITS += "param scale ~ gamma(5, 1)\n"
         "for i in 1:N {\n between(low[i], high[i]) ~ weibull(2, scale)\n}",
         "between(low[1:2], high[1:2]) ~ weibull(2, scale)\nbetween(low[3:N], high[3:N]) ~ weibull(2, scale)",
         "let a = low + 1\nlet b = a - 1\nbetween(b, 2 * high / 2) ~ weibull(2, scale)",
+        "between(exp(log(low)), round(2 * high) / 2) ~ weibull(2, scale)",
         "for i in 1:N {\n let between = high[i]\n between(low[i], between) ~ weibull(2, scale)\n}",
     ],
 )
@@ -123,6 +124,20 @@ def test_open_missing_and_equal_ends(reckon, statement):
     found = evaluate(reckon, VISITS + statement, scale=4)
     assert found["log_likelihood"] == pytest.approx(expected)
     assert math.isfinite(found["gradient"]["scale"])
+
+
+@pytest.mark.parametrize(
+    ("statement", "words"),
+    [
+        ("between(low - mean(low), high) ~ normal(0, scale)", "low[1] is missing"),
+        ("let a = low - 1\nlet b = a / sd(a)\nbetween(b, high) ~ normal(0, scale)", "low[1] is missing"),
+        ("between(if low > 1 then low else 0, high) ~ normal(0, scale)", "low[1] is missing"),
+        ("between(-low, log(high - 3)) ~ normal(0, scale)", "reads no missing value"),
+        ("let a = log(high - 3)\nbetween(-low, a) ~ normal(0, scale)", "reads no missing value"),
+    ],
+)
+def test_only_a_missing_cell_opens_an_end(reckon, statement, words):
+    assert words in reckon.error("run", reckon.write("m.model", VISITS + statement))
 
 
 def test_ranges_are_observations(reckon):
@@ -178,6 +193,13 @@ def test_mistakes(reckon, statement, words):
         ("log(1 - exp(log_cdf(normal(a, 1), low)))", stats.norm, 20, inf),
         ("log(exp(log_cdf(normal(a, 1), high)) - exp(log_cdf(normal(a, 1), low)))", stats.norm, 20, 21),
         ("log(exp(log_cdf(normal(a, 1), high)) - exp(log_cdf(normal(a, 1), low)))", stats.norm, -inf, -50),
+        ("log(exp(log_cdf(normal(a, 1), high)) - exp(log_cdf(normal(a, 1), low)))", stats.norm, 90, 91),
+        (
+            "log(exp(log_ccdf(normal(a, 1 + a^4), low)) - exp(log_ccdf(normal(a, 1 + a^4), high)))",
+            stats.norm,
+            -91,
+            -90,
+        ),
         ("log(inv_logit(high - a) - inv_logit(low - a))", stats.logistic, 800, 801),
         ("log(inv_logit(high - a) - inv_logit(low - a))", stats.logistic, -801, -800),
     ],

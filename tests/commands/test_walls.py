@@ -66,6 +66,12 @@ def test_every_method_reports_it(reckon, method):
     assert len(walls(reckon, UNDECLARED["rate"][0], "--method", method, "--draws", 500)) == 1
 
 
+def test_a_gradient_that_overflows_is_a_wall(reckon):
+    text = "data y: int = 1\nparam b ~ normal(705, 3)\ny ~ bernoulli(1 - exp(-exp(b)))"
+    (message,) = walls(reckon, text, "--method", "nuts", "--draws", 500)
+    assert "m.model:3:1: warning: exp(b) is" in message
+
+
 def test_threads_do_not_matter(reckon):
     one, two = (walls(reckon, UNDECLARED["rate"][0], "--draws", 500, "--threads", count) for count in (1, 2))
     assert one == two != []
