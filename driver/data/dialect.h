@@ -8,10 +8,11 @@
 namespace reckon {
 
 struct Dialect {
-  std::string path;              // As messages print it.
-  char separator = ',';          // '\n' for a file of one column.
-  std::uint32_t first_line = 1;  // The header is not above it.
-  bool was_spaced = false;       // The tabs stand for runs of spaces.
+  std::string path;                   // As messages print it.
+  char separator = ',';               // '\n' for a file of one column.
+  std::uint32_t first_line = 1;       // The header is not above it.
+  bool was_spaced = false;            // The tabs stand for runs of spaces.
+  std::uint32_t doubtful_remark = 0;  // The line of a skipped remark that may be a row.
   // The text stands for a worksheet: rows may end early, and a number without quotes has a decimal point.
   bool is_worksheet = false;
 

@@ -223,6 +223,11 @@ Layout find_layout(Rows& rows, const Dialect& dialect) {
     header = first;
   }
   Layout layout;
+  if (dialect.doubtful_remark != 0) {
+    layout.warnings.push_back(dialect.place(dialect.doubtful_remark) +
+                              ": skipped this line as a remark; if it is data, put its first value in double "
+                              "quotes, and if it is not, put a space after the #");
+  }
   if (header) {
     lay_out_table(rows, *header, dialect, layout);
   } else {

@@ -184,8 +184,11 @@ std::vector<Sheet> read_text_table(std::string text, const std::string& path) {
   if (!spaced) {
     return {read_table(std::move(text), delimited, stem, RowChecks::now)};
   }
-  const Dialect dialect{
-      .path = path, .separator = '\t', .first_line = spaced->first_line, .was_spaced = true};
+  const Dialect dialect{.path = path,
+                        .separator = '\t',
+                        .first_line = spaced->first_line,
+                        .was_spaced = true,
+                        .doubtful_remark = spaced->doubtful_remark};
   const bool has_rival =
       spaced->may_be_one_column && Rows(text, delimited.separator).broken_quote_line() == 0;
   std::vector<Sheet> sheets = {

@@ -90,12 +90,26 @@ def test_text_reads_alike_in_each_encoding(reckon, name, encoding, line_end):
         "x y\n5 120\n6 -0,0015\n7 3000000000\n",
         "Trial 4, second visit\n\nx y\n5 120\n6 -0.0015\n\n\n7 3e9\n",
         "   x       y\n0  5     120\n1  6 -0.0015\n2  7     3e9\n",
+        "x    y\n---  -------\n5    120\n6    -0.0015\n7    3e9\n",
+        "trial = 4\nx = c(5, 6, 7)\ny = c(120, -0.0015, 3e9)\n",
         "x[] y[]\n5 120\n6 -1.5E-3\n7 3.0E+9\nEND\n",
         "x,y\n5,120\n\n,\n6,-0.0015\n\n7,3e9\n",
     ],
 )
 def test_layouts_of_two_columns(reckon, text):
     assert read(reckon, COLUMNS, reckon.write("d.txt", text)) == NUMBERS
+
+
+def test_thousands_in_one_column_are_no_row_names(reckon):
+    inputs = "data y: real[N]\n"
+    assert read(reckon, inputs, reckon.write("d.txt", "y\n1 234\n12\n")) == {"y": [1234, 12]}
+    file = reckon.write("d.txt", "y\n1 234\n2 345\n")
+    assert read(reckon, inputs, file, warning="as the one number 1234") == {"y": [1234, 2345]}
+
+
+def test_a_remark_that_looks_like_a_row_gives_a_warning(reckon):
+    file = reckon.write("d.txt", "g x y\nash 1 2\n#12 3 4\nelm 5 6\n")
+    assert read(reckon, COLUMNS, file, warning="line 3: skipped this line") == {"x": [1, 5], "y": [2, 6]}
 
 
 @pytest.mark.parametrize("separator", [",", " ", "\t"])
@@ -275,6 +289,7 @@ def claiming_size(archive, size):
         ("d.R", "x <- " + "c(" * 1000, ["nested"]),
         ("d.txt", "x[] y[]\n1\n2 3\n4 5\nEND", ["line 3", "2 values"]),
         ("d.txt", "x y\n1 2\n3\n4 5\n", ["line 3", "1 field"]),
+        ("d.txt", "g x y\nNew York 1 2\nLos Angeles 3 4\n", ["line 2", "double quotes"]),
         ("d.csv", "x,y\n12%,1\n15,2\n", ["line 3", "no % sign"]),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 11 else "",

@@ -174,9 +174,15 @@ bool looks_like_r(std::string_view text, const std::string& path) try {
   if (starts_r_call(tokens) || starts_bugs_columns(tokens)) {
     return true;
   }
-  if (tokens.take_string() || tokens.take_word()) {
-    // `n = 20` may as well be the title of a table.
-    return tokens.take("<-") || (tokens.take("=") && starts_r_call(tokens));
+  while (tokens.take_string() || tokens.take_word()) {
+    const bool has_equals_sign = tokens.take("=");
+    if (!has_equals_sign || starts_r_call(tokens)) {
+      return has_equals_sign || tokens.take("<-");
+    }
+    // `n = 20` may as well be the title of a table, so what follows decides.
+    tokens.take("-");
+    tokens.take_number();
+    tokens.take(";");
   }
   return false;
 } catch (const Error&) {

@@ -65,6 +65,12 @@ void split_line(std::string_view line, bool joins_times, Tokens& tokens) {
   }
 }
 
+// As under the header of a printed table.
+bool is_rule(std::string_view line) {
+  return line.find_first_not_of("-=+ \t") == line.npos &&
+         (line.find("---") != line.npos || line.find("===") != line.npos);
+}
+
 struct SpacedLine {
   std::uint32_t number = 0;
   Tokens tokens;
@@ -92,7 +98,7 @@ std::vector<SpacedLine> sample_lines(std::string_view text, bool joins_times) {
     }
     line.words =
         std::ranges::count_if(line.tokens, [](std::string_view token) { return !read_number(token); });
-    if (line.tokens.empty() ||
+    if (line.tokens.empty() || is_rule(content) ||
         (line.is_remark && line.tokens[0].find_first_not_of("-=") == std::string::npos)) {
       continue;
     }
@@ -133,7 +139,7 @@ class SpacedLayout {
       return header_fits() || is_all_numbers() || (has_numbers_ && lines_[start_].tokens.size() > 1);
     }
     if (*rival == '\n') {
-      return header_fits() || lines_[0].is_remark || (!has_header_ && is_even());
+      return (header_fits() && !omits_row_names_) || lines_[0].is_remark || (!has_header_ && is_even());
     }
     if (*rival == '\t' && has_regular_tabs()) {
       return false;
@@ -158,6 +164,12 @@ class SpacedLayout {
       const std::string_view line = take_line(text);
       const bool is_header = has_header_ && number == table.first_line;
       split_line(is_header ? without_remark_mark(line) : line, joins_times_, tokens);
+      if (has_header_ && number == table.first_line + 1 && is_rule(line)) {
+        tokens.clear();
+      } else if (tokens.empty() && number > table.first_line && table.doubtful_remark == 0 &&
+                 may_start_with_label(line)) {
+        table.doubtful_remark = number;
+      }
       if (omits_row_names_ && tokens == lines_[start_].tokens) {
         table.text += '\t';
       }
@@ -184,6 +196,21 @@ class SpacedLayout {
       text.append(content[at] == '"' ? 2 : 1, content[at]);
     }
     text += '"';
+  }
+
+  // Whether a remark would be a row like the others if its first word, such as #12, were a label.
+  [[nodiscard]] bool may_start_with_label(std::string_view remark) const {
+    Tokens tokens;
+    remark = trim(remark);
+    if (remark.size() < 2 || is_blank(remark[1])) {
+      return false;
+    }
+    split_line(remark.substr(1), joins_times_, tokens);
+    const auto is_labelled = [&](const SpacedLine& line) {
+      return line.is_data() && !read_number(line.tokens[0]);
+    };
+    return tokens.size() == width_ && std::ranges::any_of(body(), is_labelled) &&
+           std::ranges::any_of(tokens, [](std::string_view token) { return read_number(token).has_value(); });
   }
 
   [[nodiscard]] bool is_body(const SpacedLine& line) const {
@@ -226,8 +253,8 @@ class SpacedLayout {
       }
       const std::optional<CellNumber> number = read_number(line.tokens[0]);
       if (!number) {
-        // Under a single name, `Le Sueur` and `plot 1` are more likely labels.
-        return width_ > 2;
+        // `Le Sueur` is more likely a label, and under a single name so is `plot 1`.
+        return width_ > 2 && (line.tokens[1].starts_with('"') || read_number(line.tokens[1]));
       }
       const bool is_next = number->value == previous + 1 || (previous < 0 && number->value == 1);
       if (!(is_next ||
