@@ -11,7 +11,7 @@ def integrated(log_density, low, high):
     if math.isinf(low) or math.isinf(high):
         low, high = (high - 60, high) if math.isinf(low) else (low, low + 60)
     top = max(log_density(x) for x in np.linspace(low, high, 9)[1:-1])
-    height = lambda u: math.exp(log_density(low + (high - low) * u) - top)  # noqa: E731
+    height = lambda u: math.exp(log_density(low + (high - low) * u) - top)
     return top + math.log((high - low) * integrate.quad(height, 0, 1, epsabs=0, epsrel=1e-12, limit=200)[0])
 
 
@@ -52,7 +52,10 @@ CONTINUOUS = {
     "lower_only(a)": (lambda a: stats.expon(scale=1 / a).logpdf, [(1, 2), (3, 3 + 1e-12), (20, inf)]),
 }
 DISCRETE = {
-    "poisson(a)": (lambda a: stats.poisson(a).logpmf, [(1, 3), (2, 2), (0.5, 4.5), (300, inf), (-inf, 0), (2, 90)]),
+    "poisson(a)": (
+        lambda a: stats.poisson(a).logpmf,
+        [(1, 3), (2, 2), (0.5, 4.5), (300, inf), (-inf, 0), (2, 90)],
+    ),
     "binomial(2000, a / 3)": (lambda a: stats.binom(2000, a / 3).logpmf, [(0, 50), (1990, inf), (900, 1100)]),
     "truncated(poisson(a), lower = 1)": (
         lambda a: lambda x: np.where(x > 0, stats.poisson(a).logpmf(x) - math.log(-math.expm1(-a)), -inf),
@@ -83,8 +86,12 @@ def test_probabilities_and_their_slopes(reckon, call):
     found = evaluate(reckon, text, w=[1] * count, b=[1.5] * count)
     values = [total(density(1.5), *each) for each in ranges]
     slopes = [(total(density(1.5001), *each) - total(density(1.4999), *each)) / 2e-4 for each in ranges]
-    assert [found["gradient"][f"w[{k + 1}]"] for k in range(count)] == pytest.approx(values, rel=1e-10, abs=1e-10)
-    assert [found["gradient"][f"b[{k + 1}]"] for k in range(count)] == pytest.approx(slopes, rel=1e-6, abs=1e-6)
+    assert [found["gradient"][f"w[{k + 1}]"] for k in range(count)] == pytest.approx(
+        values, rel=1e-10, abs=1e-10
+    )
+    assert [found["gradient"][f"b[{k + 1}]"] for k in range(count)] == pytest.approx(
+        slopes, rel=1e-6, abs=1e-6
+    )
     observed = evaluate(reckon, f"{OWN}{ends(ranges)}param a ~ flat()\nbetween(low, high) ~ {call}\n", a=1.5)
     assert observed["log_likelihood"] == pytest.approx(sum(values), rel=1e-10)
     assert observed["gradient"]["a"] == pytest.approx(sum(slopes), rel=1e-6, abs=1e-9)
@@ -148,11 +155,15 @@ def test_ranges_are_observations(reckon):
     grid = np.linspace(-5, 5, 2001)[:, None]
     each = stats.norm.cdf(highs - grid) - stats.norm.cdf(lows - grid)
     joint = stats.norm.pdf(grid) * each.prod(axis=1, keepdims=True)
-    assert found["loo"]["elpd"] == pytest.approx(np.log(joint.sum() / (joint / each).sum(axis=0)).sum(), abs=0.1)
+    assert found["loo"]["elpd"] == pytest.approx(
+        np.log(joint.sum() / (joint / each).sum(axis=0)).sum(), abs=0.1
+    )
     reckon("report", "fit")
     for command in ("simulate", "calibrate"):
         assert "m.model:4:1: error: ranges cannot be simulated" in reckon.error(command, "m.model")
-    reckon("run", reckon.write("other.model", text.replace("inf", "9")), "--loo", "--seed", 1, "--out", "other")
+    reckon(
+        "run", reckon.write("other.model", text.replace("inf", "9")), "--loo", "--seed", 1, "--out", "other"
+    )
     assert "data" in reckon.error("compare", "fit", "other")
 
 

@@ -28,7 +28,9 @@ def assert_mean(found, name, expected):
 )
 def test_a_scale_need_not_be_positive(reckon, density):
     text = f"distribution spread(w): real {{\n log_density(x) = {density}\n}}\ndata y: real = 0\n"
-    text += "param w ~ normal(0, 1)\nparam a[3] ~ spread(w)\ny ~ cauchy(a[1], 1000)\noutput negative = w < 0\n"
+    text += (
+        "param w ~ normal(0, 1)\nparam a[3] ~ spread(w)\ny ~ cauchy(a[1], 1000)\noutput negative = w < 0\n"
+    )
     found = fit(reckon, text, "--method", "nuts", "--draws", 2000)
     assert_mean(found, "negative", 0.5)
 
@@ -74,7 +76,9 @@ def test_rewrites_assume_no_sign(reckon, formula, function):
     text = f"data c: real[N] = {c.tolist()}\nparam w ~ flat()\nparam v ~ flat()\nfactor v * ({formula})\n"
     slopes = reckon.json("eval", reckon.write("m.model", text), "--at", "w=-1", "v=1")["gradient"]
     assert slopes["v"] == pytest.approx(function(c, -1.0).sum())
-    assert slopes["w"] == pytest.approx((function(c, -1 + 1e-6) - function(c, -1 - 1e-6)).sum() / 2e-6, rel=1e-6)
+    assert slopes["w"] == pytest.approx(
+        (function(c, -1 + 1e-6) - function(c, -1 - 1e-6)).sum() / 2e-6, rel=1e-6
+    )
 
 
 def test_negative_factors_do_not_pair_up_in_a_product_of_logs(reckon):
