@@ -14,6 +14,7 @@
 #include "compiler/check/label_uses.h"
 #include "compiler/check/limits.h"
 #include "compiler/check/matrices.h"
+#include "compiler/check/squared_root.h"
 #include "compiler/check/statement.h"
 #include "compiler/check/tables/data_functions.h"
 #include "compiler/check/temporaries.h"
@@ -100,7 +101,11 @@ Value lower_binary(const Scope& scope, const Expression& binary) {
   }
   return elementwise({left, right}, scope.context.blame(binary.span), symbol, [&](const Exprs& x) {
     const Op op = operators.at(symbol);
-    return symbol.starts_with('>') ? apply(op, x[1], x[0]) : apply(op, x[0], x[1]);
+    const Expr result = symbol.starts_with('>') ? apply(op, x[1], x[0]) : apply(op, x[0], x[1]);
+    const bool squares = (op == Op::power && x[1].is_constant(2)) || (op == Op::multiply && x[0] == x[1]);
+    // The library's distributions check their spreads themselves.
+    return squares && !in_library(binary.span) ? with_roots_checked(scope.context, binary.span, x[0], result)
+                                               : result;
   });
 }
 

@@ -187,7 +187,7 @@ Expr stable_log1p(Expr x) {
   return rest ? log(rest) : Expr();
 }
 
-// The one place where a NaN is lost: sqrt(v)^2 is v even for a negative v. A density checks its spread apart.
+// The one place where a NaN is lost: sqrt(v)^2 is v even for a negative v. The checker tests v apart.
 Expr stable_square(Expr x) {
   if (x.is(Op::sqrt)) {
     return x[0];

@@ -85,3 +85,17 @@ def test_negative_factors_do_not_pair_up_in_a_product_of_logs(reckon):
     c = np.linspace(1, 1.1, 64).tolist()
     found = fit(reckon, f"data c: real[N] = {c}\nparam x ~ normal(0, 3)\nfactor log(x - c)\n", "--draws", 200)
     assert found["variables"]["x"]["lower"] > 1.1
+
+
+@pytest.mark.parametrize("formula", ["sqrt(v)^2", "s * s", "(3 / s)^2", "(-(v^0.5))^2"])
+def test_a_square_does_not_hide_a_negative_root(reckon, formula):
+    reckon.write("m.model", f"param v ~ normal(0, 1)\nlet s = sqrt(v)\nfactor -({formula})\n")
+    assert reckon.json("eval", "m.model", "--at", "v=3")["log_likelihood"] == pytest.approx(-3)
+    assert "the root of a negative number" in reckon("eval", "m.model", "--at", "v=-3").stderr
+
+
+def test_a_squared_root_of_a_positive_parameter_stays_conjugate(reckon):
+    text = "data y: real[2] = [1, -1]\nparam v ~ inverse_gamma(3, 2)\nlet s = sqrt(v)\n"
+    found = fit(reckon, text + "y ~ normal(0, variance = s^2)\n")
+    assert found["method"] == "exact"
+    assert found["variables"]["v"]["mean"] == pytest.approx(1)
