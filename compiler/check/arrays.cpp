@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/check/expression.h"
+#include "compiler/check/label_uses.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "grammar/wording.h"
@@ -144,6 +145,9 @@ Value subscripted(const Scope& scope, const Value& array, const Span& spelled,
       continue;
     }
     const Value given = whole(scope, lower(scope, subscripts[axis]), subscripts[axis], "a subscript");
+    if (const auto labels = context.labels.find(array.axes[axis]); labels != context.labels.end()) {
+      require_same_numbering(scope, subscripts[axis], spelled.text(), *labels->second);
+    }
     const Exprs own = context.copies(given.axes);
     positions.push_back(context.bounded(given(own)));
     axes = joined(axes, own);

@@ -44,7 +44,7 @@ class DataBuilder {
     input_ = find();
     fit_rank();
     input_ = aligned(std::move(input_), statement_, numberings_);
-    refuse_rows_out_of_order(inputs_, statement_);
+    refuse_rows_out_of_order(inputs_, statement_, input_);
     const Exprs axes = fit_shape();
     const Type type = convert(of_values);
     const ir::Array* absent = find_gaps();

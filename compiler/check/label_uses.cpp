@@ -47,6 +47,30 @@ Expr number_of_label(const Scope& scope, const Expression& text, const Expressio
   return scope.context.graph.integer(found - labels->begin() + 1);
 }
 
+void require_same_numbering(const Scope& scope, const Expression& subscript, std::string_view array,
+                            const std::vector<std::string>& of_array) {
+  if (const Labels labels = labels_in(scope, subscript); labels && labels.get() != &of_array) {
+    require_same_numbering(subscript.span, *labels, array, of_array);
+  }
+}
+
+void require_same_numbering(const Span& subscript, const std::vector<std::string>& labels,
+                            std::string_view array, const std::vector<std::string>& of_array, bool are_keys) {
+  const LabelIndex index(of_array);
+  const bool are_related = are_keys || std::ranges::any_of(labels, [&](const std::string& label) {
+                             return index.find(label).has_value();
+                           });
+  for (std::size_t place = 0; are_related && place < labels.size(); ++place) {
+    if (const std::optional<std::size_t> there = index.find(labels[place]); there != place) {
+      throw Error(
+          subscript, fmt::format("{} and {} number their labels differently", subscript.text(), array),
+          {fmt::format("{} is label {} of {}, but {} of {}", quoted_label(labels[place]), place + 1,
+                       subscript.text(), there ? fmt::format("label {}", *there + 1) : "no label", array),
+           "give them one size, as in 'data group: label[N] of J' and 'data u: real[J] by group'"});
+    }
+  }
+}
+
 void warn_of_twin_labels(Context& context, const syntax::Name& input,
                          const std::vector<std::string>& labels) {
   std::unordered_map<std::string, const std::string*> spellings;

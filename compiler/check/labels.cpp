@@ -1,6 +1,7 @@
 #include "compiler/check/labels.h"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <cstdlib>
 #include <tuple>
@@ -97,6 +98,17 @@ std::vector<std::string> distinct_labels(const std::vector<std::string>& texts) 
     }
   }
   return labels;
+}
+
+bool can_label(const std::vector<std::string>& names, std::size_t extent) {
+  return names.size() == extent && !all_numeric(names) && distinct_labels(names).size() == extent;
+}
+
+std::vector<std::string> in_lower_case(std::vector<std::string> texts) {
+  for (std::string& text : texts) {
+    std::ranges::transform(text, text.begin(), [](unsigned char byte) { return std::tolower(byte); });
+  }
+  return texts;
 }
 
 bool has_equal_numbers(const std::vector<std::string>& labels) {

@@ -22,6 +22,11 @@ std::string quoted_labels(const std::vector<std::string>& labels);
 // In the order of their first appearance. An empty text is a missing cell, and no label.
 std::vector<std::string> distinct_labels(const std::vector<std::string>& texts);
 
+// Whether the names along a dimension are a different word for each place. Numbers may just count the places.
+bool can_label(const std::vector<std::string>& names, std::size_t extent);
+
+std::vector<std::string> in_lower_case(std::vector<std::string> texts);
+
 // Whether two labels of a sorted list are the same number.
 bool has_equal_numbers(const std::vector<std::string>& labels);
 

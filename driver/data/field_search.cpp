@@ -81,9 +81,9 @@ void prefer(std::vector<Located>& candidates, const Condition& condition) {
 }
 
 [[noreturn]] void refuse_twice(const std::string& name, const DataField& first, const DataField& second,
-                               std::string remedy = "rename or remove one of them") {
+                               const std::vector<std::string>& remedies = {"rename or remove one of them"}) {
   throw Error({}, fmt::format("{} is given twice: in {}, and in {}", name, first.place, second.place),
-              {std::move(remedy)});
+              remedies);
 }
 
 std::string columns_of(const DataSet::File& file) {
@@ -253,11 +253,18 @@ std::optional<Located> FieldSearch::locate(const InputRequest& request) const {
   if (found.size() > 1) {
     const DataSet::File& first = *found[0].file;
     const std::string stem = first.sheet_name.empty() ? file_stem(first.path) : first.sheet_name;
-    refuse_twice(
-        request.is_wide ? request.name : request.columns.front(), any_field(found[0]), any_field(found[1]),
+    std::vector<std::string> remedies = {
         request.file.empty()
             ? fmt::format("rename or remove one of them, or say which file is meant: in \"{}\"", stem)
-            : "after 'in', give more of the file's name: its folder, or its ending");
+            : "after 'in', give more of the file's name: its folder, or its ending"};
+    if (request.kind == InputKind::labels && request.is_plain()) {
+      remedies.insert(
+          remedies.begin(),
+          fmt::format("if one file is a table of groups, end the statements that read it with: by {}",
+                      request.name));
+    }
+    refuse_twice(request.is_wide ? request.name : request.columns.front(), any_field(found[0]),
+                 any_field(found[1]), remedies);
   }
   if (!found.front().is_arranged) {
     require_whole(found.front(), request);

@@ -8,6 +8,7 @@
 #include <optional>
 #include <utility>
 
+#include "compiler/check/labels.h"
 #include "driver/data/cells.h"
 #include "driver/data/data_file.h"
 #include "driver/data/formats/array_values.h"
@@ -208,6 +209,9 @@ class JsonFields {
     } else if (has_data && object["columns"].get(columns) == simdjson::SUCCESS && columns.is_array() &&
                columns.at(0).is_string()) {
       add_split(columns, data);
+      if (Element index; object["index"].get(index) == simdjson::SUCCESS && index.at(0).is_string()) {
+        add(row_names_field, index, true);
+      }
     } else if (object["0"].is_object()) {
       Column records;
       for (const auto member : object) {
@@ -227,7 +231,10 @@ class JsonFields {
         add(std::string(key), value, false);
         continue;
       }
-      first_column = first_column.value_or(object_of(value));
+      if (!first_column) {
+        first_column = object_of(value);
+        add_row_names(keys(*first_column));
+      }
       add(std::string(key), children(value), true);
       if (keys(object_of(value)) != keys(*first_column)) {
         fields_.back().read = [place = fields_.back().place](InputKind, std::vector<std::string>&) -> Input {
@@ -235,6 +242,17 @@ class JsonFields {
                       {"write each input as an array"});
         };
       }
+    }
+  }
+
+  void add_row_names(const std::vector<std::string_view>& keys) {
+    const ArrayValues names{.shape = {std::ssize(keys)}, .texts = {keys.begin(), keys.end()}};
+    if (can_label(names.texts, keys.size())) {
+      const std::string place = path_ + ", the keys of the rows";
+      fields_.push_back(
+          {row_names_field, place, true, [names, place](InputKind kind, std::vector<std::string>&) {
+             return to_input(names, kind, place);
+           }});
     }
   }
 

@@ -21,6 +21,7 @@ namespace {
 constexpr const char* exact_labels_mark = "equal numbers are different labels";
 // Only the JSON that `simulate` writes has this member.
 constexpr const char* simulation_mark = "true values";
+constexpr const char* labels_infix = ": labels ";
 
 const DataField* field_named(const DataSet::File& file, const std::string& name) {
   const auto found = std::ranges::find(file.fields, name, &DataField::name);
@@ -84,7 +85,7 @@ std::vector<InputRequest> plain_requests(const std::multimap<std::string, std::s
 }  // namespace
 
 std::string labels_name(const std::string& saved_name, std::size_t axis) {
-  return fmt::format("{}: labels {}", saved_name, axis + 1);
+  return fmt::format("{}{}{}", saved_name, labels_infix, axis + 1);
 }
 
 void add_with_labels(NamedInputs& inputs, const std::string& saved_name, Input input) {
@@ -216,7 +217,8 @@ std::vector<NeighbouringColumn> ModelData::neighbours(const InputRequest& reques
   const Input own = located->values.front()->read(InputKind::labels, ignored);
   std::vector<NeighbouringColumn> columns;
   for (const DataField& field : located->file->fields) {
-    if (std::ranges::count(located->values, &field) > 0 || own.shape.empty()) {
+    const bool labels_an_input = field.name.find(labels_infix) != std::string::npos;
+    if (std::ranges::count(located->values, &field) > 0 || own.shape.empty() || labels_an_input) {
       continue;
     }
     try {

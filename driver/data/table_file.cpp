@@ -72,9 +72,8 @@ class TableFile {
       return {};
     }
     const auto first = layout_.names.begin() + static_cast<std::ptrdiff_t>(range.first_column);
-    const std::vector<std::string> labels =
-        distinct_labels({first, first + static_cast<std::ptrdiff_t>(range.columns)});
-    return labels.size() == range.columns && !all_numeric(labels) ? labels : std::vector<std::string>();
+    const std::vector<std::string> names(first, first + static_cast<std::ptrdiff_t>(range.columns));
+    return can_label(names, range.columns) ? names : std::vector<std::string>();
   }
 
  private:

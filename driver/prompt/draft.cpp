@@ -196,6 +196,8 @@ Footprint Draft::footprint() const {
     all.random.merge(one.random);
     all.sizes.merge(one.sizes);
     all.read.merge(one.read);
+    all.inputs.merge(one.inputs);
+    all.labels.merge(one.labels);
     all.numbered.merge(one.numbered);
     all.columns.merge(one.columns);
     all.keys.merge(one.keys);

@@ -9,6 +9,7 @@
 #include "compiler/check/labels.h"
 #include "driver/terminal/results.h"
 #include "driver/view/numbers.h"
+#include "grammar/parse.h"
 #include "runtime/diagnostics/summary.h"
 #include "runtime/streams.h"
 
@@ -44,21 +45,26 @@ CompiledProblem compile_with_outputs(const Draft& draft, const DataSet& data,
   }
 }
 
-std::string array_text(In values, std::span<const std::int64_t> shape) {
+std::string array_text(In values, std::span<const std::int64_t> shape, const char* not_a_number) {
   if (shape.empty()) {
-    return fmt::format("{:.15g}", values.front());
+    return std::isnan(values.front()) ? not_a_number : fmt::format("{:.15g}", values.front());
   }
   const std::size_t most = shape.size() == 1 ? 20 : 10;
   const auto count = static_cast<std::size_t>(shape.front());
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < std::min(count, most); ++i) {
-    parts.push_back(
-        array_text(values.subspan(i * (values.size() / count), values.size() / count), shape.subspan(1)));
+    parts.push_back(array_text(values.subspan(i * (values.size() / count), values.size() / count),
+                               shape.subspan(1), not_a_number));
   }
   if (count > most) {
     parts.push_back(fmt::format("... {} more", format_count(count - most)));
   }
   return fmt::format("[{}]", fmt::join(parts, shape.size() == 1 ? ", " : ",\n "));
+}
+
+syntax::Expression with_gaps_shown(const std::string& input) {
+  const std::string text = fmt::format("if missing({0}) then 0 / 0 else {0}", input);
+  return syntax::parse_expression(std::make_shared<const Source>(Source{"<prompt>", text}));
 }
 
 std::string describe_constant(const Version& version, const syntax::Expression& expression) {
@@ -69,15 +75,21 @@ std::string describe_constant(const Version& version, const syntax::Expression& 
     return known.defined.contains(name) || known.sizes.contains(name) || name.ends_with("()") ||
            name == "pi" || name == "inf";
   });
-  const CompiledProblem compiled = compile_with_outputs(
-      is_known ? version.draft.enough_for(read) : version.draft, version.data, {expression});
+  // To look at an input is no mistake, even where it has gaps.
+  const bool is_input =
+      known.inputs.contains(std::string(expression.span.text())) && !known.defined.contains("missing()");
+  const syntax::Expression shown = is_input ? with_gaps_shown(expression.text) : expression;
+  const CompiledProblem compiled =
+      compile_with_outputs(is_known ? version.draft.enough_for(read) : version.draft, version.data, {shown});
   const Model& model = compiled.model();
   const std::vector<double> values(model.value_count);
   std::vector<double> draw(model.draw_size);
   Random random = stream(0, "expression");
   model.record(values, random, draw);
   const Variable& variable = model.variables.back();
-  return array_text(In(draw).subspan(variable.offset, variable.size), variable.shape) + '\n';
+  return array_text(In(draw).subspan(variable.offset, variable.size), variable.shape,
+                    is_input ? "NA" : "nan") +
+         '\n';
 }
 
 bool depends_on_draws(const Workspace& workspace, const syntax::Expression& expression) {

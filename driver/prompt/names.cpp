@@ -106,6 +106,9 @@ void add_ties(const Statement& data, Footprint& footprint) {
   std::ranges::transform(request.keys, std::inserter(footprint.keys, footprint.keys.end()), fold_name);
   std::ranges::transform(request.columns, std::inserter(footprint.columns, footprint.columns.end()),
                          fold_name);
+  if (data.type == "label") {
+    footprint.labels.insert(fold_name(request.columns.front()));
+  }
   if (data.file) {
     footprint.files.insert(request.file);
   }
@@ -119,6 +122,7 @@ void add_definition(const Statement& statement, Footprint& footprint) {
   if (statement.kind != Statement::Kind::data) {
     return;
   }
+  footprint.inputs.insert(statement.name.text);
   add_ties(statement, footprint);
   if (statement.count) {
     footprint.sizes.insert(statement.count->text);

@@ -25,9 +25,11 @@ struct Footprint {
   Names random;  // Those of `defined` that are drawn.
   Names sizes;   // Those that a data statement defines if no other statement does.
   Names read;
+  Names inputs;    // Those of `defined` that are data.
   Names numbered;  // The sizes to which its inputs bring labels.
   Names columns;   // Those that its inputs read, as fold_name gives them.
   Names keys;      // Likewise.
+  Names labels;    // Those of `columns` that hold labels, and so may become keys.
   Names files;     // As they are named after `in`.
   std::vector<ObservedPart> observed;
 

@@ -33,7 +33,13 @@ bool supersedes(const DataSet::File& later, const DataSet::File& earlier, const 
   const auto is_given_again = [&](const DataField& field) {
     return std::ranges::count(later.fields, field.name, &DataField::name) > 0;
   };
-  const auto is_key = [&](const DataField& field) { return model.keys.contains(fold_name(field.name)); };
+  const bool has_own_inputs = std::ranges::any_of(earlier.fields, [&](const DataField& field) {
+    return model.columns.contains(fold_name(field.name)) && !is_given_again(field);
+  });
+  const auto is_key = [&](const DataField& field) {
+    const std::string name = fold_name(field.name);
+    return model.keys.contains(name) || (has_own_inputs && model.labels.contains(name));
+  };
   const bool has_keys_alone =
       std::ranges::all_of(earlier.fields, is_key) && !std::ranges::all_of(later.fields, is_key);
   return (std::ranges::all_of(earlier.fields, is_given_again) &&
@@ -47,6 +53,18 @@ bool supersedes(const DataSet::File& later, const DataSet::File& earlier, const 
 bool awaits_likelihood(const Draft& draft) {
   const Footprint footprint = draft.footprint();
   return footprint.read.contains("jeffreys()") && footprint.observed.empty();
+}
+
+// A table of groups may be loaded before the statement that names its key is typed.
+bool awaits_key(const Version& version) {
+  const Footprint model = version.draft.footprint();
+  return std::ranges::any_of(model.labels, [&](const std::string& column) {
+    const auto has_it = [&](const DataSet::File& file) {
+      return std::ranges::any_of(file.fields,
+                                 [&](const DataField& field) { return fold_name(field.name) == column; });
+    };
+    return !model.keys.contains(column) && std::ranges::count_if(version.data.files, has_it) > 1;
+  });
 }
 
 void check_with_data(const Version& version) {
@@ -133,7 +151,8 @@ void Workspace::load_data(const std::vector<std::string>& files) {
   Version version = current_;
   std::vector<std::string> replaced;
   add_files(version, files, replaced);
-  commit(std::move(version), !current_.fits_data);
+  const bool may_lack_data = !current_.fits_data || awaits_key(version);
+  commit(std::move(version), may_lack_data);
   tell("replaces", replaced);
 }
 

@@ -82,6 +82,60 @@ def test_rows_in_another_order_need_a_key(reckon, size):
     assert fit(reckon, model, homes=HOMES, c=in_order)["variables"]["b"]["mean"] == HOMES_SLOPE
 
 
+@pytest.mark.parametrize(
+    "use", ["let v = 2 * log(u)", "param v[M] ~ normal(u, 1)", "param v[3] ~ normal(u, 1)", "let v[m in 1:M] = u[m]"]
+)
+def test_an_array_made_from_a_table_of_groups_has_its_order(reckon, use):
+    model = "data y: real[N]\ndata county: label[N] of J\ndata u: real[M]{}\n" + use + "\ny ~ normal(v[county], 1)"
+    in_capitals = COUNTIES.replace("county", "name").replace("Cook", "COOK").replace("Anoka", "ANOKA")
+    assert "add 'by name'" in refusal(reckon, model.format(""), homes=HOMES, c=in_capitals)
+    message = refusal(reckon, model.format(" by county"), homes=HOMES, c=COUNTIES + "Aitkin,9\n")
+    assert '"Anoka" is label 1 of county, but label 2' in message
+
+
+def test_an_effect_for_each_row_may_be_picked_by_its_label(reckon):
+    model = "data y: real[N]\ndata area: label[N]\nparam e[N] ~ normal(0, sd(y))\ny ~ normal(e[area], 1)"
+    assert warnings_of(reckon, model, t="area,y\nc,1\na,2\nb,4\n") == []
+
+
+def test_labels_cannot_pick_the_elements_of_other_labels(reckon):
+    model = "data home: label[N] of H\ndata away: label[N] of A\nparam skill[H] ~ normal(0, 1)\noutput o = skill[away]"
+    assert "number their labels differently" in refusal(reckon, model, t="home,away\na,b\nb,c\nc,b\n")
+
+
+def test_a_key_in_two_files_suggests_by(reckon):
+    assert "with: by county" in refusal(reckon, BY_KEY.replace(" by county", ""), homes=HOMES, c=COUNTIES)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("u.json", '{"u": {"Cook": 3, "Becker": 2, "Anoka": 1}}'),
+        ("u.json", '{"columns": ["u"], "index": ["Cook", "Becker", "Anoka"], "data": [[3], [2], [1]]}'),
+        ("u.R", 'structure(list(u = 3:1), class = "data.frame", row.names = c("Cook", "Becker", "Anoka"))'),
+    ],
+)
+def test_row_names_are_a_key(reckon, name, text):
+    files = [reckon.write("homes.csv", HOMES), reckon.write(name, text)]
+    unkeyed = reckon.write("m.model", BY_KEY.replace(" by county", ""))
+    assert 'by "row names"' in reckon.error("run", unkeyed, *files)
+    keyed = reckon.write("m.model", BY_KEY.replace("by county", 'by "row names"'))
+    assert reckon.json("run", keyed, *files)["variables"]["b"]["mean"] == HOMES_SLOPE
+
+
+@pytest.mark.parametrize(
+    "vector",
+    ["c(Cook = 3, Becker = 2, Anoka = 1)", 'structure(3:1, dim = 3L, dimnames = list(c("Cook", "Becker", "Anoka")))'],
+)
+def test_the_names_of_an_r_vector_are_matched(reckon, vector):
+    files = [reckon.write("homes.csv", HOMES), reckon.write("u.R", f"u <- {vector}\n")]
+    model = reckon.write("m.model", BY_KEY.replace(" by county", ""))
+    assert reckon.json("run", model, *files, "--out", "saved")["variables"]["b"]["mean"] == HOMES_SLOPE
+    assert reckon.json("run", model, "saved/data.json")["variables"]["b"]["mean"] == HOMES_SLOPE
+    other_size = reckon.write("m.model", BY_KEY.replace("[J] by county", "[M]"))
+    assert "number their labels differently" in reckon.error("run", other_size, *files)
+
+
 def test_row_names_and_headers_of_a_matrix_are_not_taken_by_position(reckon):
     files = {"homes": HOMES, "X": ",Cook,Anoka,Becker\nCook,33,31,32\nAnoka,13,11,12\nBecker,23,21,22\n"}
     declared = "data county: label[N] of J\ndata X: real[J, J]"
@@ -310,6 +364,16 @@ def test_the_prompt_keeps_tables_that_share_a_key(reckon):
     done = reckon("prompt", input=f"{BY_KEY}:data homes.csv\n:data counties.csv\nu[county]\n:run --json\n")
     assert "[3, 1, 3, 2]" in done.stdout
     assert json.loads(done.stdout[done.stdout.index("{") :])["variables"]["b"]["mean"] == HOMES_SLOPE
+
+
+def test_the_prompt_takes_a_table_of_groups_before_its_statement(reckon):
+    operands(reckon, "data y: real[N]\ndata county: label[N] of J", {"homes": HOMES, "counties": COUNTIES})
+    typed = ":data counties.csv\ndata u: real[J] by county\nu[county] + y\n"
+    assert "[9, 3, 9.5, 6]" in reckon("prompt", "m.model", "homes.csv", input=typed).stdout
+
+
+def test_the_prompt_shows_gaps(reckon):
+    assert reckon("prompt", input="data x: int[N] = [1, NA]\nx\n").stdout == "[1, NA]\n"
 
 
 def test_the_prompt_does_not_renumber_labels_under_old_draws(reckon):

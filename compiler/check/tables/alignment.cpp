@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <utility>
 
 #include "compiler/check/limits.h"
@@ -55,13 +54,6 @@ std::optional<Sources> sources_by_name(const std::vector<std::string>& names, co
     }
   }
   return sources;
-}
-
-std::vector<std::string> in_lower_case(std::vector<std::string> texts) {
-  for (std::string& text : texts) {
-    std::ranges::transform(text, text.begin(), [](unsigned char byte) { return std::tolower(byte); });
-  }
-  return texts;
 }
 
 // Likewise for names that are the labels with something around them, as price_bus and price_car are.

@@ -6,12 +6,14 @@
 #include <set>
 
 #include "compiler/check/input_request.h"
+#include "compiler/check/label_uses.h"
 #include "grammar/parse.h"
 
 namespace reckon::checker {
 namespace {
 
-// A subscript of an input that is another input, as in u[county] and u[county[i]].
+// A subscript that is another input, as in u[county] and u[county[i]]. It may also be on an array that is
+// made from the input row by row.
 struct Subscripting {
   std::size_t axis = 0;
   const Statement* index = nullptr;
@@ -30,8 +32,11 @@ class SubscriptFinder {
  private:
   void visit(const std::vector<Statement>& statements) {
     for (const Statement& statement : statements) {
-      if (statement.kind == Statement::Kind::observation && statement.name.text == array_.name.text) {
-        add(statement.brackets);
+      if (statement.kind == Statement::Kind::observation) {
+        add(statement.name.text, statement.brackets);
+      } else if (statement.kind != Statement::Kind::data && statement.kind != Statement::Kind::loop &&
+                 shares_rows(statement)) {
+        alike_.insert(statement.name.text);
       }
       if (statement.kind != Statement::Kind::data && statement.value) {
         visit(*statement.value);
@@ -42,17 +47,59 @@ class SubscriptFinder {
 
   void visit(const Expression& expression) {
     const std::span<const Expression> operands = expression.operands;
-    if (expression.kind == Expression::Kind::subscript && operands[0].kind == Expression::Kind::name &&
-        operands[0].text == array_.name.text) {
-      add(operands.subspan(1));
+    if (expression.kind == Expression::Kind::subscript && operands[0].kind == Expression::Kind::name) {
+      add(operands[0].text, operands.subspan(1));
     }
     for (const Expression& operand : operands) {
       visit(operand);
     }
   }
 
-  void add(std::span<const Expression> subscripts) {
-    for (std::size_t axis = 0; axis < std::min(subscripts.size(), array_.brackets.size()); ++axis) {
+  [[nodiscard]] bool shares_rows(const Statement& definition) const {
+    const std::string row = definition.brackets.empty() ? "" : definition.brackets[0].text;
+    if (definition.kind == Statement::Kind::param || definition.kind == Statement::Kind::output_draw) {
+      return !definition.brackets.empty() && any_keeps_rows(definition.value->operands, row);
+    }
+    return definition.value && keeps_rows(*definition.value, row);
+  }
+
+  [[nodiscard]] bool any_keeps_rows(std::span<const Expression> formulas, const std::string& row) const {
+    return std::ranges::any_of(formulas, [&](const Expression& formula) { return keeps_rows(formula, row); });
+  }
+
+  // `row` is the index that counts the rows of the result, if it has one.
+  [[nodiscard]] bool keeps_rows(const Expression& formula, const std::string& row) const {
+    static const std::set<std::string> scalar_functions = {"exp",  "log", "log1p", "log2",     "log10",
+                                                           "sqrt", "abs", "logit", "inv_logit"};
+    using Kind = Expression::Kind;
+    const std::span<const Expression> operands = formula.operands;
+    switch (formula.kind) {
+      case Kind::name:
+        return formula.text == array_.name.text || alike_.contains(formula.text);
+      case Kind::subscript:
+        return operands.size() > 1 &&
+               (operands[1].kind == Kind::everything ||
+                (operands[1].kind == Kind::name && operands[1].text == row)) &&
+               keeps_rows(operands[0], row);
+      case Kind::call:
+        return scalar_functions.contains(formula.text) && any_keeps_rows(operands, row);
+      case Kind::binary:
+        if (formula.text == "@") {
+          return array_.brackets.size() > 1 && keeps_rows(operands[0], row);
+        }
+        return any_keeps_rows(operands, row);
+      case Kind::unary:
+      case Kind::conditional:
+      case Kind::named:
+        return any_keeps_rows(operands, row);
+      default:
+        return false;
+    }
+  }
+
+  void add(const std::string& array, std::span<const Expression> subscripts) {
+    const std::size_t shared = array == array_.name.text ? array_.brackets.size() : alike_.count(array);
+    for (std::size_t axis = 0; axis < std::min(subscripts.size(), shared); ++axis) {
       const Expression& subscript = subscripts[axis];
       const Expression& whole =
           subscript.kind == Expression::Kind::subscript ? subscript.operands[0] : subscript;
@@ -67,6 +114,7 @@ class SubscriptFinder {
 
   const std::vector<Statement>& program_;
   const Statement& array_;
+  std::set<std::string> alike_;
 };
 
 // As it is written after `by`.
@@ -114,12 +162,18 @@ class RowOrderCheck {
   }
 
  private:
+  // A table may hold the labels in capitals.
+  [[nodiscard]] std::optional<std::size_t> place_of(const std::string& cell) const {
+    const std::optional<std::size_t> place = numbering_.index.find(cell);
+    return place ? place : caseless_.find(in_lower_case({cell}).front());
+  }
+
   [[nodiscard]] KeyCandidate compare(const NeighbouringColumn& column) const {
     KeyCandidate candidate{&column};
     std::set<std::size_t> places;
     const std::vector<std::string>& cells = column.labels.texts;
     for (std::size_t row = 0; row < cells.size(); ++row) {
-      if (const std::optional<std::size_t> place = numbering_.index.find(cells[row])) {
+      if (const std::optional<std::size_t> place = place_of(cells[row])) {
         ++candidate.labelled_rows;
         places.insert(*place);
         const bool matters = is_sized_ || row < numbering_.labels->size();
@@ -156,7 +210,7 @@ class RowOrderCheck {
                 fmt::format("the rows of {} are not in the order of the labels of {}", data_.name.text,
                             numbering_.name),
                 {fmt::format("{} is label {}, but is in row {}: {}", quoted_label(label),
-                             *numbering_.index.find(label) + 1, row + 1, cells.origin(row)),
+                             *place_of(label) + 1, row + 1, cells.origin(row)),
                  fmt::format("to match the rows by key, add 'by {}' to this statement{}",
                              spelled_key(candidate.column->name), size)});
   }
@@ -165,25 +219,8 @@ class RowOrderCheck {
   const Statement& data_;
   const Numbering& numbering_;
   bool is_sized_;
+  LabelIndex caseless_{in_lower_case(*numbering_.labels)};
 };
-
-void refuse_other_numbering(const Statement& data, const Subscripting& use, const Numbering& of_array,
-                            const Numbering& of_index) {
-  for (std::size_t place = 0; place < of_index.labels->size(); ++place) {
-    const std::string& label = (*of_index.labels)[place];
-    const std::optional<std::size_t> there = of_array.index.find(label);
-    // Columns such as visit1 and visit2 may well stand for labels of other names.
-    if (there ? *there != place : of_array.order != Numbering::Order::of_columns) {
-      throw Error(
-          use.span,
-          fmt::format("{} and {} number their labels differently", use.index->name.text, data.name.text),
-          {fmt::format("{} is label {} of {}, but {} of {}", quoted_label(label), place + 1, of_index.name,
-                       there ? fmt::format("label {}", *there + 1) : "no label", of_array.name),
-           fmt::format("give them one size, as in 'data {}: label[N] of J' and 'data {}: real[J] by KEY'",
-                       use.index->name.text, data.name.text)});
-    }
-  }
-}
 
 // Whole numbers serve as subscripts of keyed rows only if the keys are 1, 2, 3 and so on.
 void refuse_key_as_number(const Statement& data, const Subscripting& use, const Numbering& of_array) {
@@ -205,7 +242,7 @@ void refuse_key_as_number(const Statement& data, const Subscripting& use, const 
 
 }  // namespace
 
-void refuse_rows_out_of_order(InputSet& inputs, const Statement& data) {
+void refuse_rows_out_of_order(InputSet& inputs, const Statement& data, const Input& input) {
   if (data.brackets.empty()) {
     return;
   }
@@ -220,9 +257,9 @@ void refuse_rows_out_of_order(InputSet& inputs, const Statement& data) {
     if (of_array == of_index || !checked.emplace(use.axis, use.index).second) {
       continue;
     }
-    const bool is_labelled_by_file = request_of(data).labels_axis(use.axis, data.brackets.size());
-    if (of_array != nullptr && of_index != nullptr && is_labelled_by_file) {
-      refuse_other_numbering(data, use, *of_array, *of_index);
+    if (of_index != nullptr && !input.labels[use.axis].empty()) {
+      require_same_numbering(use.span, *of_index->labels, data.name.text, input.labels[use.axis],
+                             use.axis < data.keys.size());
     } else if (of_array != nullptr && use.axis < data.keys.size()) {
       refuse_key_as_number(data, use, *of_array);
     } else if (of_index != nullptr && use.axis == 0 && data.keys.empty()) {

@@ -6,6 +6,6 @@
 namespace reckon::checker {
 
 // Throws if the input is laid out by labels, or subscripted by them, and its table has them in another order.
-void refuse_rows_out_of_order(InputSet& inputs, const Statement& data);
+void refuse_rows_out_of_order(InputSet& inputs, const Statement& data, const Input& input);
 
 }  // namespace reckon::checker

@@ -7,6 +7,7 @@
 #include <memory>
 #include <utility>
 
+#include "compiler/check/labels.h"
 #include "driver/data/cells.h"
 #include "driver/data/formats/array_values.h"
 #include "driver/data/formats/bugs_columns.h"
@@ -68,7 +69,16 @@ Input read_r_variable(const RValue& value, RSetting setting, const std::string& 
                       place, quote_cell(value.levels.front())));
     }
   }
-  return to_input(std::move(array), kind, place);
+  Input input = to_input(std::move(array), kind, place);
+  input.labels.resize(input.shape.size());
+  for (std::size_t axis = 0; axis < std::min(input.shape.size(), value.dimension_names.size()); ++axis) {
+    std::vector<std::string> names = value.dimension_names[axis];
+    std::ranges::transform(names, names.begin(), clean_label);
+    if (can_label(names, input.shape[axis])) {
+      input.labels[axis] = std::move(names);
+    }
+  }
+  return input;
 }
 
 bool starts_r_call(RTokens tokens) {
@@ -138,6 +148,13 @@ class RFile {
       Sheet frame{.name = value.name};
       for (RValue& column : value.members) {
         frame.fields.push_back(field(std::move(column), RSetting::assignment, true));
+      }
+      if (!value.dimension_names.empty() && !value.dimension_names[0].empty()) {
+        frame.fields.push_back(field({.type = RValue::Type::texts,
+                                      .name = row_names_field,
+                                      .place = value.place,
+                                      .texts = std::move(value.dimension_names[0])},
+                                     RSetting::assignment, true));
       }
       sheets_.push_back(std::move(frame));
     } else {

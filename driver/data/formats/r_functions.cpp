@@ -78,6 +78,14 @@ RValue with_dimensions(RValue value, const std::vector<double>& extents) {
   return value;
 }
 
+RValue with_dimension_names(RValue value, const RValue& names) {
+  value.dimension_names.clear();
+  for (const RValue& along : names.members) {
+    value.dimension_names.push_back(along.texts);
+  }
+  return value;
+}
+
 RValue r_structure(std::vector<RValue>& arguments, RAllowance& allowance) {
   auto data = std::ranges::find(arguments, ".Data", &RValue::name);
   const bool names_data = data != arguments.end();
@@ -103,6 +111,10 @@ RValue r_structure(std::vector<RValue>& arguments, RAllowance& allowance) {
       for (std::size_t i = 0; i < value.members.size(); ++i) {
         value.members[i].name = attribute.texts[i];
       }
+    } else if (name == "names" || name == ".Names" || name == "row.names") {
+      value.dimension_names = {std::move(attribute.texts)};
+    } else if (name == "dimnames" || name == ".Dimnames") {
+      value = with_dimension_names(std::move(value), attribute);
     }
   }
   for (const double code : value.has_class("factor") ? value.numbers : std::vector<double>()) {
@@ -155,6 +167,7 @@ std::optional<RValue> r_matrix(std::vector<RValue>& given, RAllowance& allowance
   const double rows = count_in(given[1], size / columns);
   std::optional<RValue> matrix = r_array(std::move(given[0]), {rows, columns}, allowance);
   if (matrix) {
+    matrix = with_dimension_names(std::move(*matrix), given[4]);
     matrix->is_by_row = count_in(given[3], 0) == 1;
   }
   return matrix;
@@ -185,6 +198,10 @@ RValue r_list(std::string_view function, std::vector<RValue>& arguments) {
   RValue list{.type = RType::list, .members = std::move(arguments)};
   if (function == "data.frame") {
     list.classes = {"data.frame"};
+    if (const auto names = std::ranges::find(list.members, "row.names", &RValue::name);
+        names != list.members.end()) {
+      list.dimension_names = {names->texts};
+    }
     std::erase_if(list.members, [](const RValue& member) {
       return member.name == "stringsAsFactors" || member.name == "row.names";
     });
@@ -225,7 +242,8 @@ std::optional<RValue> call_known_function(std::string_view function, std::vector
   }
   if (function == "array") {
     auto given = match_arguments(arguments, {"data", "dim", "dimnames"});
-    return given ? r_array(std::move(given->at(0)), given->at(1).numbers, allowance) : std::nullopt;
+    auto array = given ? r_array(std::move(given->at(0)), given->at(1).numbers, allowance) : std::nullopt;
+    return array ? std::optional(with_dimension_names(std::move(*array), given->at(2))) : std::nullopt;
   }
   return std::nullopt;
 }

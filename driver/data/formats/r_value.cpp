@@ -113,6 +113,7 @@ class RExpressionReader {
   // After the opening bracket. The elements of c() are joined as they come, since there may be millions.
   RValue call(std::string_view function) {
     RValue joined;
+    std::vector<std::string> element_names;
     std::vector<RValue> arguments;
     while (!tokens_.take(")")) {
       const std::string place = function == "c" ? "" : tokens_.place();
@@ -120,6 +121,9 @@ class RExpressionReader {
       RValue argument = expression();
       if (function == "c") {
         append_r_value(joined, std::move(argument));
+        if (!name.empty()) {
+          element_names.push_back(name);
+        }
       } else {
         allowance_.spend(sizeof(RValue));
         argument.name = name;
@@ -129,6 +133,9 @@ class RExpressionReader {
       if (!tokens_.rest().starts_with(')')) {
         tokens_.expect(",", "a comma or a closing bracket");
       }
+    }
+    if (!element_names.empty()) {
+      joined.dimension_names = {std::move(element_names)};
     }
     return function == "c" ? joined : call_r_function(function, std::move(arguments), allowance_);
   }

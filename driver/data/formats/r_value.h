@@ -27,6 +27,7 @@ struct RValue {
   bool is_integer = false;  // Written as 5L or 1:5.
   bool is_logical = false;
   std::vector<std::int64_t> dimensions;
+  std::vector<std::vector<std::string>> dimension_names;  // A vector's names are those of its one dimension.
   ArraySpelling spelling = ArraySpelling::r;
   bool is_by_row = false;           // As matrix(byrow = TRUE) says.
   std::vector<std::string> levels;  // Of a factor, whose numbers count them from 1.
