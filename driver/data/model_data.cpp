@@ -73,15 +73,6 @@ Input blank_beside(const Input& key, InputKind kind) {
   return blank;
 }
 
-std::vector<InputRequest> plain_requests(const std::multimap<std::string, std::string>& declared) {
-  std::vector<InputRequest> requests;
-  requests.reserve(declared.size());
-  for (const auto& [column, name] : declared) {
-    requests.push_back({.name = name, .columns = {column}});
-  }
-  return requests;
-}
-
 }  // namespace
 
 std::string labels_name(const std::string& saved_name, std::size_t axis) {
@@ -99,9 +90,6 @@ void add_with_labels(NamedInputs& inputs, const std::string& saved_name, Input i
 
 ModelData::ModelData(DataSet data, std::vector<InputRequest> requests)
     : data_(std::move(data)), requests_(std::move(requests)) {}
-
-ModelData::ModelData(DataSet data, const std::multimap<std::string, std::string>& declared)
-    : ModelData(std::move(data), plain_requests(declared)) {}
 
 std::optional<Input> ModelData::find(const std::string& name, InputKind kind) const {
   const auto declared = std::ranges::find(requests_, name, &InputRequest::saved_name);

@@ -14,8 +14,6 @@ namespace reckon {
 class ModelData final : public DataSource {
  public:
   ModelData(DataSet data, std::vector<InputRequest> requests);
-  // For inputs without keys or files: `declared` maps the name of each in the data to its name in the model.
-  ModelData(DataSet data, const std::multimap<std::string, std::string>& declared);
 
   [[nodiscard]] std::optional<Input> find(const std::string& name, InputKind kind) const override;
   [[nodiscard]] std::vector<std::string> names() const override;

@@ -24,9 +24,9 @@ class Data : public testing::Test {
   void load(const std::string& name, std::string_view bytes) { data_.load(scratch_.write(name, bytes)); }
 
   ModelData view(const std::vector<std::string>& inputs = {"x", "y", "g"}) {
-    std::multimap<std::string, std::string> declared;
+    std::vector<InputRequest> declared;
     for (const std::string& name : inputs) {
-      declared.emplace(name, name);
+      declared.push_back({.name = name, .columns = {name}});
     }
     return {data_, declared};
   }
