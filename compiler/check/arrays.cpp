@@ -6,6 +6,7 @@
 
 #include "compiler/check/expression.h"
 #include "compiler/check/label_uses.h"
+#include "compiler/check/tables/growth.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "grammar/wording.h"
@@ -115,7 +116,8 @@ Value lower_comprehension(const Scope& scope, const Expression& comprehension) {
   Exprs axes;
   Exprs positions;
   for (const Expr index : indices) {
-    axes.push_back(index[0].is_constant(1) ? index : context.axis(trip_count(index)));
+    axes.push_back(index[0].is_constant(1) ? index
+                                           : counting(context, index, context.axis(trip_count(index))));
     positions.push_back(axes.back() + (index[0] - 1));
   }
   return {joined(axes, value.axes), ir::substitute(value.element, indices, positions)};
@@ -123,7 +125,9 @@ Value lower_comprehension(const Scope& scope, const Expression& comprehension) {
 
 Value lower_range(const Scope& scope, const Expression& range) {
   const Expr first = lower_size(scope, range.operands[0]);
-  const Expr axis = scope.context.axis(lower_size(scope, range.operands[1]) - first + 1);
+  const Expression& last = range.operands[1];
+  const Expr axis = index_up_to(scope, last, lower_size(scope, last),
+                                [&](Expr end) { return scope.context.axis(end - first + 1); });
   return {{axis}, axis + (first - 1)};
 }
 

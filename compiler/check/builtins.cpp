@@ -9,6 +9,7 @@
 #include "compiler/check/law_functions.h"
 #include "compiler/check/matrices.h"
 #include "compiler/check/tables/data_functions.h"
+#include "compiler/check/tables/growth.h"
 #include "compiler/check/temporaries.h"
 #include "stdlib/native/native.h"
 
@@ -102,11 +103,11 @@ Generated terms_of(const Call& call) {
   if (argument.kind != Expression::Kind::comprehension ||
       argument.span.begin != argument.operands[0].span.begin) {
     const Value array = call.value(0);
-    return {array.axes, array.element};
+    return reduced_terms(call.context, {array.axes, array.element}, call.written.span);
   }
   Generated terms = lower_generator(call.scope, argument);
   require_rectangle(terms.indices, terms.value.axes, call.span());
-  return terms;
+  return reduced_terms(call.context, std::move(terms), call.written.span);
 }
 
 template <Op op>
@@ -143,13 +144,14 @@ Value size_of(const Call& call) {
   const Value array = call.value(0);
   call.expect(array.rank() > 0, 0, array, "an array");
   if (call.count() == 1) {
-    return array.extent(0);
+    return fitted_extent(call.context, array.axes[0], call.written.span);
   }
   const Expr dimension = lower_size(call.scope, call.written.operands[1]);
   if (!dimension.is(Op::constant) || !dimension->range.within(1, static_cast<double>(array.rank()))) {
     throw Error(call.span(), fmt::format("the dimension must be a fixed number from 1 to {}", array.rank()));
   }
-  return array.extent(static_cast<std::size_t>(dimension->value) - 1);
+  return fitted_extent(call.context, array.axes[static_cast<std::size_t>(dimension->value) - 1],
+                       call.written.span);
 }
 
 Value softmax(const Call& call) {
@@ -199,7 +201,8 @@ Value solve(const Call& call) {
 }
 
 Value sorted(const Call& call) {
-  const Value vector = call.vector(0);
+  const Value vector =
+      in_library(call.written.span) ? call.vector(0) : fitted_part(call.context, call.vector(0));
   Value result = call_routine(call.context, "sort", {vector}, vector.extents());
   return {result.axes,
           vector.element->type == Type::real ? result.element : apply(Op::floor, result.element)};

@@ -4,11 +4,31 @@
 #include "compiler/check/input.h"
 #include "compiler/check/missing.h"
 #include "compiler/check/names.h"
+#include "compiler/check/parameter.h"
 #include "compiler/check/statement.h"
 #include "compiler/check/tables/label_order.h"
 #include "grammar/parse.h"
 
 namespace reckon {
+namespace {
+
+std::vector<BoundInput> bound_inputs(const checker::Scope& scope) {
+  checker::Context& context = scope.context;
+  std::vector<BoundInput> bound;
+  for (const syntax::Statement& statement : context.definitions.program().statements) {
+    if (statement.kind == syntax::Statement::Kind::data) {
+      const checker::Binding& binding = *scope.find(statement.name.text);
+      const auto& [axes, element] = binding.value;
+      bound.push_back({statement.name.text, axes,
+                       select((*binding.gaps)(axes), context.graph.real(ir::not_a_number), element),
+                       binding.levels ? *binding.levels : std::vector<std::string>(),
+                       checker::labels_of(context, axes)});
+    }
+  }
+  return bound;
+}
+
+}  // namespace
 
 ir::Model check(const std::shared_ptr<const Source>& source, const DataSource& data) {
   return check(source, data, Reading::fit).model;
@@ -34,7 +54,10 @@ GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSou
   for (const auto& input : incomplete) {
     input->finish();
   }
-  return {std::move(context.model), std::move(context.replicates), std::move(context.drawn_inputs)};
+  std::vector<BoundInput> bound =
+      reading == Reading::replicate ? bound_inputs(scope) : std::vector<BoundInput>();
+  return {std::move(context.model), std::move(context.replicates), std::move(context.drawn_inputs),
+          std::move(bound)};
 }
 
 std::vector<Diagnostic> check_names(const std::shared_ptr<const Source>& source) {

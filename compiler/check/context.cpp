@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/check/limits.h"
+#include "compiler/check/tables/growth.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 
@@ -81,6 +82,9 @@ Exprs Context::copies(const Exprs& axes) {
     made.push_back(graph.index(original[0], original[1]));
     if (const auto found = labels.find(original); found != labels.end()) {
       labels.emplace(made.back(), found->second);
+    }
+    if (const GrownAxis* grown = grown_axis(*this, original)) {
+      growth->axes.emplace(made.back(), *grown);
     }
   }
   return made;
@@ -211,6 +215,9 @@ void Context::bind_known() {
 void Context::finish_statement() {
   bind_known();
   const auto recent = model.families.begin() + static_cast<std::ptrdiff_t>(settled_families_);
+  if (growth != nullptr) {
+    growth->families.insert(growth->families.end(), recent, model.families.end());
+  }
   const auto is_known = [](const ir::Family& family) { return family.array->known; };
   model.families.erase(std::remove_if(recent, model.families.end(), is_known), model.families.end());
   settled_families_ = model.families.size();

@@ -13,6 +13,8 @@ namespace reckon::checker {
 
 using Labels = std::shared_ptr<const std::vector<std::string>>;
 
+struct Growth;
+
 // Holds items on a stack, for its own lifetime.
 template <class T>
 class Pushed {
@@ -41,6 +43,7 @@ class Context {
   Reading reading = Reading::fit;
   std::vector<Replicate> replicates;
   std::vector<DrawnInput> drawn_inputs;
+  Growth* growth = nullptr;  // In a prediction; see tables/growth.h.
 
   Exprs open;    // The indices of the enclosing loops, definitions and comprehensions, outermost first.
   Exprs guards;  // The conditions of the enclosing branches.

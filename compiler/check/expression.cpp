@@ -17,6 +17,7 @@
 #include "compiler/check/squared_root.h"
 #include "compiler/check/statement.h"
 #include "compiler/check/tables/data_functions.h"
+#include "compiler/check/tables/growth.h"
 #include "compiler/check/temporaries.h"
 #include "compiler/ir/known.h"
 
@@ -99,7 +100,12 @@ Value lower_binary(const Scope& scope, const Expression& binary) {
     scope.context.enter(binary.span);
     return matrix_product(scope.context, left, right);
   }
-  return elementwise({left, right}, scope.context.blame(binary.span), symbol, [&](const Exprs& x) {
+  std::vector<Value> sides = {left, right};
+  if (symbol.find_first_of("<=>") != std::string::npos) {
+    sides = {compared_side(scope, binary.operands[0], left, right),
+             compared_side(scope, binary.operands[1], right, left)};
+  }
+  return elementwise(sides, scope.context.blame(binary.span), symbol, [&](const Exprs& x) {
     const Op op = operators.at(symbol);
     const Expr result = symbol.starts_with('>') ? apply(op, x[1], x[0]) : apply(op, x[0], x[1]);
     const bool squares = (op == Op::power && x[1].is_constant(2)) || (op == Op::multiply && x[0] == x[1]);
@@ -122,7 +128,8 @@ Value lower_call(const Scope& scope, const Expression& call) {
     const Value argument = lower(scope, *given[k].value);
     inner.define(name,
                  {.value = argument.element->random ? store(context, argument, name) : argument,
-                  .gaps = in_library(function->name.span) ? std::nullopt : gaps_in(scope, *given[k].value)});
+                  .gaps = in_library(function->name.span) ? std::nullopt : gaps_in(scope, *given[k].value),
+                  .grown = grown_value(scope, *given[k].value, argument)});
   }
   context.enter(call.span);
   try {
@@ -249,7 +256,7 @@ Expr lower_dimension(const Scope& scope, const Expression& size) {
     throw Error(scope.context.blame(size.span),
                 fmt::format("a size cannot be negative, but this is {}", extent->value));
   }
-  const Expr index = scope.context.axis(extent);
+  const Expr index = index_up_to(scope, size, extent, [&](Expr last) { return scope.context.axis(last); });
   label(scope, index, size);
   return index;
 }
@@ -258,7 +265,9 @@ Expr open_index(Scope& scope, const std::string& name, const Expression& range) 
   Context& context = scope.context;
   const Expr first = lower_size(scope, range.operands[0]);
   const Expr last = lower_size(scope, range.operands[1]);
-  const Expr index = first.is_constant(1) ? context.axis(last) : context.graph.index(first, last);
+  const Expr index = index_up_to(scope, range.operands[1], last, [&](Expr end) {
+    return first.is_constant(1) ? context.axis(end) : context.graph.index(first, end);
+  });
   label(scope, index, range.operands[1]);
   if (!in_library(range.span)) {
     context.index_names.emplace(index, name);

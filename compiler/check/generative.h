@@ -34,10 +34,20 @@ struct DrawnInput {
   bool is_date = false;
 };
 
+// An input, as the model has it.
+struct BoundInput {
+  std::string name;
+  ir::Exprs axes;
+  ir::Expr element;  // At the axes; NaN where it is missing.
+  std::vector<std::string> levels;
+  std::vector<std::vector<std::string>> labels;  // Of each dimension.
+};
+
 struct GenerativeModel {
   ir::Model model;
   std::vector<Replicate> replicates;
   std::vector<DrawnInput> inputs;  // No family defines them yet.
+  std::vector<BoundInput> bound;   // Under Reading::replicate.
 };
 
 GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSource& data, Reading reading);

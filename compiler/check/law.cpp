@@ -6,6 +6,7 @@
 #include <map>
 
 #include "compiler/check/expression.h"
+#include "compiler/check/tables/growth.h"
 #include "compiler/check/temporaries.h"
 
 namespace reckon::checker {
@@ -174,6 +175,7 @@ Draws open_draws(Law& law, const Exprs& named, const Exprs& axes, const syntax::
         {"the last dimensions hold one draw; give them as plain sizes, as in 'param w[K]'"});
   }
   Draws draws{first_of(axes, axes.size() - law.rank), last_of(axes, law.rank)};
+  note_draw(law.context, draws.within, subject.span);
   Exprs& open = law.context.open;
   for (const Expr index : draws.counting) {
     if (std::ranges::find(open, index) == open.end()) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "compiler/check/tables/growth.h"
 #include "compiler/check/temporaries.h"
 
 namespace reckon::checker {
@@ -31,15 +32,21 @@ Value matrix_product(Context& context, const Value& left, const Value& right) {
   }
   const Exprs rows = context.copies(first_of(left.axes, left.rank() - 1));
   const Exprs columns = context.copies(last_of(right.axes, right.rank() - 1));
-  if (is_large_matrix(left) && is_large_matrix(right)) {
+  const Expr shared = grown_axis(context, left.axes.back()) != nullptr ? left.axes.back() : right.axes[0];
+  const bool has_grown = grown_axis(context, shared) != nullptr;
+  const auto keeps_size = [&](Expr axis) { return grown_axis(context, axis) == nullptr; };
+  if (is_large_matrix(left) && is_large_matrix(right) &&
+      std::ranges::all_of(joined(left.axes, right.axes), keeps_size)) {
     return call_routine(context, "multiply", {left, right}, extents_of(joined(rows, columns)));
   }
   // An element of one side is read once for each row or column of the other.
   const Value first = columns.empty() ? left : keep(context, left, "factor");
   const Value second = rows.empty() ? right : keep(context, right, "factor");
-  const Expr inner = context.axis(right.extent(0));
+  const Expr inner = has_grown ? context.copies({shared}).front() : context.axis(right.extent(0));
   const Expr from_first = first(joined(rows, {inner}));
-  return {joined(rows, columns), sum(inner, from_first * second(joined({inner}, columns)))};
+  const auto [indices, term] =
+      reduced_terms(context, {{inner}, from_first * second(joined({inner}, columns))}, context.site());
+  return {joined(rows, columns), sum(indices[0], term.element)};
 }
 
 Value transposed(const Value& matrix) {

@@ -7,6 +7,7 @@
 
 namespace reckon::checker {
 
+struct GrownValue;
 struct Incomplete;
 
 struct Binding {
@@ -17,8 +18,9 @@ struct Binding {
   Labels levels;       // Of labelled data.
   bool given = false;  // It is the name under which a distribution's argument was passed.
   const ir::Array* array = nullptr;
-  std::shared_ptr<Incomplete> incomplete;  // Of observed data with missing cells.
-  std::optional<Value> gaps;               // Of an input: whether each cell is missing.
+  std::shared_ptr<Incomplete> incomplete;   // Of observed data with missing cells.
+  std::optional<Value> gaps;                // Of an input: whether each cell is missing.
+  std::shared_ptr<const GrownValue> grown;  // Of a size, in a prediction.
 };
 
 class Scope {

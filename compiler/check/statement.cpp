@@ -10,6 +10,7 @@
 #include "compiler/check/observation.h"
 #include "compiler/check/parameter.h"
 #include "compiler/check/tables/gaps.h"
+#include "compiler/check/tables/growth.h"
 #include "compiler/check/temporaries.h"
 
 namespace reckon::checker {
@@ -198,8 +199,8 @@ void lower_local(Scope& scope, const Statement& statement) {
   if (statement.kind == Statement::Kind::loop || !statement.brackets.empty()) {
     lower_block(scope, statement, false);
   } else {
-    scope.define(statement.name.text,
-                 {keep(scope.context, lower_defined_value(scope, statement), statement.name.text)});
+    const Value value = keep(scope.context, lower_defined_value(scope, statement), statement.name.text);
+    scope.define(statement.name.text, {.value = value, .grown = grown_value(scope, *statement.value, value)});
   }
 }
 

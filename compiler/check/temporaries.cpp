@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "compiler/check/tables/gaps.h"
+#include "compiler/check/tables/growth.h"
 #include "compiler/ir/rewrite.h"
 #include "stdlib/native/native.h"
 
@@ -119,6 +120,7 @@ Value call_routine(Context& context, std::string_view name, const std::vector<Va
   family.indices = frame_of_all(context, elements, axes);
 
   const Exprs result_axes = context.axes(extents);
+  inherit_growth(context, result_axes, axes);
   const Exprs ones(2 - extents.size(), context.graph.integer(1));
   const auto earlier =
       std::ranges::find_if(context.routines, [&](const auto& made) { return same_call(made, family); });

@@ -13,11 +13,12 @@ namespace reckon::simulation {
 
 using ir::Expr;
 
-Feedback::Feedback(ir::Graph& graph, const std::vector<ir::Family>& families, Span blamed)
-    : blamed_(std::move(blamed)) {
+Feedback::Feedback(ir::Graph& graph, const std::vector<ir::Family>& families, Diagnostic circular)
+    : circular_(std::move(circular)) {
   for (const ir::Family& family : families) {
     if (!family.value) {
-      throw Error(blamed_, "this cannot be simulated, as its earlier values pass through a matrix function");
+      throw Error(circular_.span,
+                  "this cannot be simulated, as its earlier values pass through a matrix function");
     }
     const auto rank = static_cast<std::int64_t>(family.indices.size());
     const ir::Array* subscripts = graph.array("subscripts", ir::Type::integer, {rank});
@@ -72,10 +73,7 @@ class Feedback::Run {
       } else if (asked.insert(*wanted_).second) {
         waiting.push_back(*wanted_);
       } else {
-        throw Error(feedback_.blamed_,
-                    "this cannot be simulated, as its distribution depends on its own values",
-                    {"an observation may depend only on earlier ones; summaries such as mean(y) cannot shape "
-                     "the priors"});
+        throw Error(feedback_.circular_);
       }
     }
   }

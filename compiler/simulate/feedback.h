@@ -12,8 +12,8 @@ using Memory = std::map<const ir::Array*, std::vector<double>>;
 
 class Feedback {
  public:
-  // `blamed` is the place for a message that the families cannot be put in order.
-  Feedback(ir::Graph& graph, const std::vector<ir::Family>& families, Span blamed);
+  // `circular` is the message for an element that depends on itself.
+  Feedback(ir::Graph& graph, const std::vector<ir::Family>& families, Diagnostic circular);
 
   // `memory` holds every array that is not known.
   void run(Memory& memory, Random& random) const;
@@ -29,7 +29,7 @@ class Feedback {
   class Run;
 
   std::vector<Member> members_;
-  Span blamed_;
+  Diagnostic circular_;
 };
 
 }  // namespace reckon::simulation

@@ -7,90 +7,24 @@
 #include "compiler/check/message.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
-#include "stdlib/native/native.h"
+#include "compiler/simulate/equations.h"
 
 namespace reckon::simulation {
 namespace {
 
 using ir::Expr;
 using ir::Exprs;
-using ir::Op;
-
-// Says that `left` takes the value `right`.
-struct Equation {
-  Expr left;
-  Expr right;
-};
-
-std::optional<Equation> undo_arithmetic(Expr left, Expr right) {
-  const Expr a = left[0];
-  const Expr b = left[1];
-  if (left.is(Op::subtract) && a.is(Op::log) && b == apply(Op::log1p, -a[0])) {
-    return Equation{a[0], apply(Op::inv_logit, right)};
-  }
-  if (!a.known() && !b.known()) {
-    return {};
-  }
-  switch (left->op) {
-    case Op::add:
-      return a.known() ? Equation{b, right - a} : Equation{a, right - b};
-    case Op::subtract:
-      return a.known() ? Equation{b, a - right} : Equation{a, right + b};
-    case Op::multiply:
-      return a.known() ? Equation{b, right / a} : Equation{a, right / b};
-    default:
-      return a.known() ? Equation{b, a / right} : Equation{a, right * b};
-  }
-}
-
-// One step towards having an input alone on the left.
-std::optional<Equation> undo(const ir::Model& model, const Equation& equation) {
-  const auto [left, right] = equation;
-  switch (left->op) {
-    case Op::require:
-      return Equation{left[1], right};
-    case Op::negate:
-      return Equation{left[0], -right};
-    case Op::log:
-      return Equation{left[0], exp(right)};
-    case Op::log1p:
-      return Equation{left[0], apply(Op::expm1, right)};
-    case Op::add:
-    case Op::subtract:
-    case Op::multiply:
-    case Op::divide:
-      return undo_arithmetic(left, right);
-    case Op::call:
-      if (left->function->name == "log2" || left->function->name == "log10") {
-        return Equation{left[0],
-                        apply(Op::power, left->graph->real(left->function->name == "log2" ? 2 : 10), right)};
-      }
-      return {};
-    case Op::load: {
-      const auto let = std::ranges::find(model.families, left->array, &ir::Family::array);
-      if (let == model.families.end() || let->purpose != ir::Purpose::always || !let->value ||
-          ir::subscripts_of(let->indices) != let->indices) {
-        return {};
-      }
-      return Equation{ir::substitute(let->value, let->indices, left->operands), right};
-    }
-    default:
-      return {};
-  }
-}
 
 Equation solve_for_input(const GenerativeModel& generative, const Replicate& replicate) {
   ir::Graph& graph = *generative.model.graph;
-  std::optional<Equation> equation = {
-      {replicate.observed, graph.load(replicate.drawn, ir::subscripts_of(replicate.indices))}};
-  for (std::size_t steps = graph.node_count(); equation && steps > 0; --steps) {
-    const Expr left = equation->left;
-    const bool is_input =
-        std::ranges::find(generative.inputs, left->array, &DrawnInput::array) != generative.inputs.end();
-    if (is_input && std::ranges::all_of(left->operands, &Expr::known)) {
-      return *equation;
-    }
-    equation = undo(generative.model, *equation);
+  const auto is_input = [&](Expr left) {
+    return std::ranges::find(generative.inputs, left->array, &DrawnInput::array) != generative.inputs.end() &&
+           std::ranges::all_of(left->operands, &Expr::known);
+  };
+  const Equation stated{replicate.observed,
+                        graph.load(replicate.drawn, ir::subscripts_of(replicate.indices))};
+  if (const auto solved = isolate(stated, generative.model.families, is_input, &Expr::known)) {
+    return *solved;
   }
   throw Error(replicate.span,
               fmt::format("{} cannot be simulated, as its draws do not determine one input", replicate.name),

@@ -1,15 +1,19 @@
+#include <algorithm>
 #include <cmath>
 
 #include "compiler/check/dependence.h"
 #include "compiler/check/generative.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/schedule.h"
+#include "compiler/simulate/covariates.h"
 #include "compiler/simulate/simulate.h"
+#include "grammar/parse.h"
 
 namespace reckon {
 
 struct Replicator::State {
   GenerativeModel generative;
+  syntax::Program program;
   ir::Statements statements;
   NamedValues observed;
   std::map<std::string, Diagnostic> refused;
@@ -34,7 +38,8 @@ struct Replicator::State {
 };
 
 Replicator::Replicator(const std::shared_ptr<const Source>& source, const DataSource& data) {
-  const auto state = std::make_shared<State>(State{check(source, data, Reading::replicate)});
+  const auto state =
+      std::make_shared<State>(State{check(source, data, Reading::replicate), syntax::parse(source)});
   const std::vector<Replicate>& replicates = state->generative.replicates;
   for (const Replicate& replicate : replicates) {
     if (replicate.obstacle) {
@@ -60,6 +65,38 @@ const NamedValues& Replicator::observed() const {
 
 const std::map<std::string, Diagnostic>& Replicator::refused() const {
   return state_->refused;
+}
+
+std::vector<Covariate> Replicator::covariates(const std::string& name,
+                                              std::span<const std::size_t> places) const {
+  std::vector<Covariate> found;
+  std::size_t passed = 0;
+  std::size_t next = 0;
+  for (const Replicate& replicate : state_->generative.replicates) {
+    if (replicate.name != name) {
+      continue;
+    }
+    const auto formulas =
+        simulation::covariates_of(replicate, state_->generative, state_->program.statements);
+    for (const simulation::CovariateFormula& formula : formulas) {
+      if (std::ranges::count(found, formula.name, &Covariate::name) == 0) {
+        found.push_back({formula.name, std::vector<double>(places.size(), ir::not_a_number), formula.levels});
+      }
+    }
+    ir::Interpreter interpreter;
+    interpreter.for_each(replicate.indices, [&] {
+      if (std::isnan(interpreter.value(replicate.observed)) || next == places.size() ||
+          passed++ != places[next]) {
+        return;
+      }
+      for (const simulation::CovariateFormula& formula : formulas) {
+        std::ranges::find(found, formula.name, &Covariate::name)->values[next] =
+            interpreter.value(formula.value);
+      }
+      ++next;
+    });
+  }
+  return found;
 }
 
 NamedValues Replicator::draw(In values, Random& random) const {

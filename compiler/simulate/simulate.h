@@ -39,6 +39,13 @@ class Simulator {
   std::shared_ptr<const State> state_;
 };
 
+// A predictor, at some of the observed values.
+struct Covariate {
+  std::string name;
+  std::vector<double> values;       // NaN where it is missing.
+  std::vector<std::string> levels;  // If the values are the numbers of labels.
+};
+
 // Replicates for predictive checks: each observation given the parameters and the real data before it.
 class Replicator {
  public:
@@ -48,6 +55,9 @@ class Replicator {
   [[nodiscard]] const NamedValues& observed() const;
   // Why the other observed names cannot be drawn.
   [[nodiscard]] const std::map<std::string, Diagnostic>& refused() const;
+  // At these places, in rising order, among the values observed under `name`.
+  [[nodiscard]] std::vector<Covariate> covariates(const std::string& name,
+                                                  std::span<const std::size_t> places) const;
   // Matches `observed`. `values` are those of the fitted Model.
   [[nodiscard]] NamedValues draw(In values, Random& random) const;
 

@@ -73,6 +73,13 @@ struct Simulator::State {
     return ir::families_needed_by(families, wanted);
   }
 
+  static Diagnostic circularity(const Span& span) {
+    return {span,
+            "this cannot be simulated, as its distribution depends on its own values",
+            {"an observation may depend only on earlier ones; summaries such as mean(y) cannot shape the "
+             "priors"}};
+  }
+
   const Plan& plan_for(const NamedValues& fixed) const {
     std::vector<std::string> names;
     std::ranges::transform(fixed, std::back_inserter(names), &NamedValues::value_type::first);
@@ -88,9 +95,9 @@ struct Simulator::State {
         const auto found = std::ranges::find(generative.replicates, members.back().array, &Replicate::drawn);
         fed_back = group.recurrent && found != generative.replicates.end() ? &*found : fed_back;
       }
-      plan.stages.push_back(fed_back != nullptr
-                                ? Stage(simulation::Feedback(*model.graph, members, fed_back->span))
-                                : ir::schedule(members));
+      plan.stages.push_back(fed_back != nullptr ? Stage(simulation::Feedback(*model.graph, members,
+                                                                             circularity(fed_back->span)))
+                                                : ir::schedule(members));
     }
     return plans.emplace(names, std::move(plan)).first->second;
   }

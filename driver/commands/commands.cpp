@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "driver/checking/present_prediction.h"
 #include "driver/data/cells.h"
 #include "driver/fit/mistakes.h"
 #include "driver/prompt/prompt.h"
@@ -41,6 +42,9 @@ std::vector<Command> command_table() {
        summary_command},
       {{"report", "DIR", "Write a saved run as one HTML page, DIR/report.html", {"-o,--output"}},
        report_command},
+      {{"predict", "DIR [NEW...]", "Draw the observed variables of new rows from a saved run",
+        prediction_options()},
+       predict_command},
       {{"compare", "DIR...", "Compare saved runs by evidence and by cross-validation", {"--json"}},
        compare_command},
       {{"resume",

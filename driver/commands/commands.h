@@ -15,6 +15,7 @@ Exit run_command(const Request& request);
 Exit resume_command(const Request& request);
 Exit summary_command(const Request& request);
 Exit report_command(const Request& request);
+Exit predict_command(const Request& request);
 Exit compare_command(const Request& request);
 Exit check_command(const Request& request);
 Exit eval_command(const Request& request);

@@ -1,8 +1,9 @@
-// summary and report.
+// The commands that read one saved run: summary, report and predict.
 #include <fmt/core.h>
 
 #include <algorithm>
 
+#include "driver/checking/present_prediction.h"
 #include "driver/checking/replication.h"
 #include "driver/commands/commands.h"
 #include "driver/fit/files.h"
@@ -66,6 +67,21 @@ Exit report_command(const Request& request) {
   write_file(page, render_report(result, report_context(folder, result)));
   print(page.string() + '\n');
   return Exit::done;
+}
+
+Exit predict_command(const Request& request) {
+  const std::string& folder = request.operands.front();
+  const Result run = load_results(folder);
+  std::vector<std::string> saved_files;
+  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
+    if (entry.path().extension() != ".csv" || entry.path().filename().string().starts_with("chain_")) {
+      saved_files.push_back(entry.path());
+    }
+  }
+  refuse_to_replace(request.out, saved_files);
+  Request rows = request;
+  rows.operands.erase(rows.operands.begin());
+  return present_prediction(read_saved_problem(folder), run, rows);
 }
 
 }  // namespace reckon

@@ -6,6 +6,7 @@
 #include <array>
 #include <numeric>
 
+#include "driver/checking/present_prediction.h"
 #include "driver/checking/replication.h"
 #include "driver/fit/files.h"
 #include "driver/fit/fit.h"
@@ -67,6 +68,14 @@ void show_summary(Workspace& workspace, const Words& words) {
   if (const auto request =
           read_request({":summary", "", "Print the last run's summary", {"--all", "--json"}}, words)) {
     present(workspace.last_run().result, *request);
+  }
+}
+
+void show_prediction(Workspace& workspace, const Words& words) {
+  if (const auto request = read_request(
+          {":predict", "[NEW...]", "Predict new rows from the last run", prediction_options()}, words)) {
+    const LastRun& run = workspace.last_run();
+    present_prediction(run.version.problem(), run.result, *request);
   }
 }
 
@@ -169,11 +178,12 @@ void save_model(Workspace& workspace, const Words& words) {
   print(Terminal::of(stdout).paint(Style::faint, "saved; fit it with: " + command) + '\n');
 }
 
-constexpr std::array<Action, 14> action_table = {{
+constexpr std::array<Action, 15> action_table = {{
     {":load", "FILE [DATA...]", "Replace the model by the one in a file", load_model},
     {":data", "FILE...", "Load data files", load_data},
     {":run", "[OPTION...]", "Fit the model, with the options of reckon run", run_model},
     {":summary", "[OPTION...]", "Print the last run's summary again", show_summary},
+    {":predict", "[NEW...]", "Predict new rows from the last run, as reckon predict does", show_prediction},
     {":plan", "[OPTION...]", "Show how each parameter will be updated, and why", show_plan},
     {":plot", "KIND [NAME...]", "Plot the last run: hist, trace, acf, rank, pairs or predictive", show_plot},
     {":emit", "STAGE [OPTION...]", "Print a stage of the compiler: ast, ir, optimized, llvm or asm",

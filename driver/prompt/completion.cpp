@@ -61,7 +61,8 @@ Candidates command_words(std::string_view before, std::string_view word, const W
     std::ranges::transform(actions(), names.begin(), &Action::name);
     return names;
   }
-  if (command == ":load" || command == ":data" || command == ":save" || before.ends_with("--out ")) {
+  if (command == ":load" || command == ":data" || command == ":predict" || command == ":save" ||
+      before.ends_with("--out ")) {
     return paths_like(word);
   }
   if (before.ends_with("--method ")) {

@@ -8,6 +8,7 @@
 #include "compiler/check/arrays.h"
 #include "compiler/check/expression.h"
 #include "compiler/check/tables/date_syntax.h"
+#include "compiler/check/tables/growth.h"
 #include "compiler/ir/known.h"
 
 namespace reckon::checker {
@@ -64,6 +65,7 @@ Value lower_which(const Scope& scope, const Expression& call) {
   const std::int64_t count = std::ssize(indices);
   const Expr found = context.graph.index(count);
   const ir::Array* array = context.graph.known_array("which", Type::integer, {count}, std::move(indices));
+  note_selection(context, condition, span, *array, found);
   return {{found}, context.graph.load(array, {found})};
 }
 
