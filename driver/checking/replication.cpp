@@ -18,19 +18,34 @@ std::size_t replicate_count(const Replicator& replicator) {
   return std::clamp<std::size_t>(most_cells / cells, 20, 200);
 }
 
+// One place at random from each equal part, since a fixed stride could fall in step with the data's layout.
+std::vector<std::size_t> sampled_places(std::size_t count, Random& random) {
+  constexpr std::size_t most_places = 5000;
+  std::vector<std::size_t> places(std::min(count, most_places));
+  for (std::size_t part = 0; part < places.size(); ++part) {
+    const std::size_t first = part * count / places.size();
+    const std::size_t length = (part + 1) * count / places.size() - first;
+    places[part] = first + (length > 1 ? uniform_index(random, length) : 0);
+  }
+  return places;
+}
+
 Replication replicate(const Replicator& replicator, const Table& draws, std::size_t value_count,
                       bool from_prior, Random& random) {
   Replication replication{.refused = replicator.refused()};
   for (const auto& [name, values] : replicator.observed()) {
     if (!values.empty()) {
-      replication.checks.push_back({name, from_prior, values, {values.size()}});
+      Predictive& check =
+          replication.checks.emplace_back(name, from_prior, values, sampled_places(values.size(), random));
+      check.covariates = from_prior ? std::vector<Covariate>() : replicator.covariates(name, check.places);
     }
   }
-  for (std::size_t row = 0; row < std::max<std::size_t>(draws.rows(), value_count == 0 ? 200 : 0); ++row) {
+  const std::size_t count = value_count == 0 ? replicate_count(replicator) : draws.rows();
+  for (std::size_t row = 0; row < count; ++row) {
     const NamedValues made =
         replicator.draw(value_count == 0 ? In() : draws.row(row).first(value_count), random);
     for (Predictive& check : replication.checks) {
-      std::ranges::copy(made.at(check.name), check.replicates.add_row().begin());
+      check.add_replicate(made.at(check.name));
     }
   }
   return replication;

@@ -19,7 +19,7 @@ inline bool has_posterior_draws(const Result& result) {
   return result.draw_count() > 0 && result.method != "prior";
 }
 
-// From the draws of a run of this problem; from the prior if it has none.
+// From the draws of a run of this problem, with the predictors of each check; from the prior if it has none.
 Replication replicate_posterior(const Problem& problem, const Result& result);
 
 // Throws an Error that names a prior that cannot be drawn from.

@@ -48,7 +48,7 @@ std::string Chart::pixel(Point point) const {
 }
 
 void Chart::x_axis(std::string_view name, bool whole) {
-  axes_ += fmt::format(R"(<path class="axis" d="M0 {}h{}"/>)", frame_.height, frame_.width);
+  x_name(name);
   double free_from = -frame_.left;
   for (const Tick& tick : ticks(x_, std::max(frame_.width / 42, 5), whole)) {
     const double x = across(tick.value);
@@ -60,6 +60,21 @@ void Chart::x_axis(std::string_view name, bool whole) {
       free_from = x + half_width + 4;
     }
   }
+}
+
+void Chart::x_axis(std::string_view name, const std::vector<std::string>& labels) {
+  x_name(name);
+  for (std::size_t k = 0; k < labels.size(); ++k) {
+    if (!labels[k].empty()) {
+      const auto room = static_cast<std::size_t>(frame_.width) / labels.size() / (letter_pixels - 1);
+      axes_ += fmt::format(R"(<text x="{:.1f}" y="{}" text-anchor="middle">{}</text>)", across(k + 1.0),
+                           frame_.height + 16, escape_html(fit(labels[k], room, Terminal())));
+    }
+  }
+}
+
+void Chart::x_name(std::string_view name) {
+  axes_ += fmt::format(R"(<path class="axis" d="M0 {}h{}"/>)", frame_.height, frame_.width);
   axes_ += fmt::format(R"(<text class="name" x="{}" y="{}" text-anchor="middle">{}</text>)", frame_.width / 2,
                        frame_.height + 32, label_within(name, frame_.width));
 }
@@ -116,6 +131,14 @@ void Chart::dots(const std::vector<Point>& points, Pen pen) {
   for (const std::string& layer : layers) {
     stroke(layer, pen, "round");
   }
+}
+
+void Chart::area(const std::vector<Point>& outline, Pen pen) {
+  std::string path;
+  for (const Point& point : outline) {
+    path += is_drawable(point) ? (path.empty() ? "M" : "L") + pixel(point) : "";
+  }
+  marks_ += fmt::format(R"(<path d="{}" fill="{}" fill-opacity="{}"/>)", path, pen.colour, pen.opacity);
 }
 
 void Chart::bars(const Histogram& bins, Pen pen) {

@@ -41,11 +41,13 @@ class Chart {
   Chart(Frame frame, Range x, Range y) : frame_(frame), x_(x), y_(y) {}
 
   void x_axis(std::string_view name, bool whole = false);
+  void x_axis(std::string_view name, const std::vector<std::string>& labels);  // At 1, 2, ...
   void y_axis(std::string_view name);
   void y_label(double y, std::string_view text);
   void line(const std::vector<Point>& points, Pen pen);
   void segments(const std::vector<Point>& ends, Pen pen);  // Between the points of each pair.
   void dots(const std::vector<Point>& points, Pen pen);
+  void area(const std::vector<Point>& outline, Pen pen);
   void bars(const Histogram& bins, Pen pen);
 
   // `title` is for screen readers.
@@ -55,6 +57,7 @@ class Chart {
   [[nodiscard]] double across(double x) const;
   [[nodiscard]] double down(double y) const;
   [[nodiscard]] std::string pixel(Point point) const;
+  void x_name(std::string_view name);
   void stroke(std::string_view path, Pen pen, std::string_view cap);
 
   Frame frame_;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "driver/report/band_figure.h"
 #include "driver/report/figures.h"
 #include "driver/report/html.h"
 #include "driver/view/numbers.h"
@@ -131,6 +132,35 @@ std::string intervals_section(const Result& result) {
   return html_section("Arrays", guide, as_row(html));
 }
 
+std::string sampling_remark(const ReportContext& context) {
+  const auto sampled = std::ranges::find_if(
+      context.checks, [](const Predictive& check) { return check.observed.size() < check.count; });
+  return sampled == context.checks.end()
+             ? ""
+             : fmt::format(" The plots show a random sample of the {}.", counted(sampled->count, "value"));
+}
+
+std::string bands_section(const ReportContext& context, double level) {
+  constexpr std::size_t most_figures = 24;
+  std::string figures;
+  std::size_t count = 0;
+  for (const Predictive& check : context.checks) {
+    for (const Covariate& covariate : check.covariates) {
+      figures += ++count <= most_figures ? band_figure(check, covariate, level) : "";
+    }
+  }
+  std::string guide = fmt::format(
+      "Grey dots are the data. The blue line is the centre, and the band holds {:.6g}%, of what the fitted "
+      "model"
+      " makes for the rows at or near each value, with their other predictors as they are. An outcome that "
+      "has"
+      " few values is shown as means over such rows.",
+      100 * level);
+  guide +=
+      count > most_figures ? fmt::format(" These are the first {} of {} plots.", most_figures, count) : "";
+  return html_section("Data and fit", guide + sampling_remark(context), as_row(figures));
+}
+
 std::string predictive_section(const ReportContext& context) {
   std::string figures;
   for (const Predictive& check : context.checks) {
@@ -141,7 +171,8 @@ std::string predictive_section(const ReportContext& context) {
   return html_section(
       "Predictive checks",
       "Grey bars are the observed data; blue lines are data that the model makes, from its prior or its"
-      " posterior. P(higher) near 0 or 1 marks a feature of the data that the model seldom makes.",
+      " posterior. P(higher) near 0 or 1 marks a feature of the data that the model seldom makes." +
+          sampling_remark(context),
       as_row(figures) + excuse);
 }
 
@@ -188,6 +219,7 @@ std::string render_report(const Result& result, const ReportContext& context) {
           " the bulk or the tails, whichever is less{}.",
           has_markov_chains(result) ? "; rhat should be at most 1.01" : ""),
       summary_html(result));
+  body += bands_section(context, result.options.level);
   if (result.draw_count() > 0) {
     body += marginals_section(result) + pairs_section(result);
   }

@@ -35,12 +35,19 @@ constexpr std::array<Statistic, 4> checked_statistics = {{
     {"max", [](In values) { return std::ranges::max(values); }},
 }};
 
-void add_statistic(const Predictive& check, const Statistic& statistic, TextTable& table) {
-  const double observed = statistic.of(check.observed);
+Predictive::Statistics statistics_of(In values) {
+  Predictive::Statistics statistics{};
+  std::ranges::transform(checked_statistics, statistics.begin(),
+                         [&](const Statistic& each) { return each.of(values); });
+  return statistics;
+}
+
+void add_statistic(const Predictive& check, std::size_t which, TextTable& table) {
+  const double observed = check.observed_statistics[which];
   std::vector<double> replicated;
   double above = 0;
-  for (std::size_t row = 0; row < check.replicates.rows(); ++row) {
-    replicated.push_back(statistic.of(check.replicates.row(row)));
+  for (const Predictive::Statistics& statistics : check.replicated_statistics) {
+    replicated.push_back(statistics[which]);
     above += replicated.back() == observed ? 0.5 : static_cast<double>(replicated.back() > observed);
   }
   if (std::ranges::count(replicated, observed) == std::ssize(replicated)) {
@@ -49,7 +56,7 @@ void add_statistic(const Predictive& check, const Statistic& statistic, TextTabl
   const Range range = tail_quantiles(replicated, {}, 0.025);
   const int digit = last_digit({.mean = observed, .sd = (range.upper - range.lower) / 2}) +
                     (range.upper > range.lower ? 1 : 0);
-  table[0].cells.emplace_back(check.observed.size() == 1 ? "value" : statistic.name);
+  table[0].cells.emplace_back(check.observed.size() == 1 ? "value" : checked_statistics[which].name);
   table[1].cells.push_back(
       format_to_digit(observed, std::min(digit, observed == 0 ? 0 : magnitude(observed) - 1)));
   table[2].cells.push_back(format_to_digit(range.lower, digit));
@@ -58,6 +65,24 @@ void add_statistic(const Predictive& check, const Statistic& statistic, TextTabl
 }
 
 }  // namespace
+
+Predictive::Predictive(std::string its_name, bool is_from_prior, In values,
+                       std::vector<std::size_t> its_places)
+    : name(std::move(its_name)),
+      from_prior(is_from_prior),
+      count(values.size()),
+      places(std::move(its_places)),
+      observed(places.size()),
+      replicates{places.size()},
+      observed_statistics(statistics_of(values)) {
+  std::ranges::transform(places, observed.begin(), [&](std::size_t place) { return values[place]; });
+}
+
+void Predictive::add_replicate(In values) {
+  std::ranges::transform(places, replicates.add_row().begin(),
+                         [&](std::size_t place) { return values[place]; });
+  replicated_statistics.push_back(statistics_of(values));
+}
 
 Histogram predictive_histogram(const Predictive& check, std::size_t bins) {
   // A vague prior's far tails would squeeze the observed values into one bin.
@@ -71,8 +96,8 @@ Histogram predictive_histogram(const Predictive& check, std::size_t bins) {
 TextTable predictive_table(const Predictive& check) {
   TextTable table = {
       {"", {}, true}, {"observed"}, {"2.5%", {}, false, 1}, {"97.5%", {}, false, 1}, {"P(higher)"}};
-  for (const Statistic& statistic : std::span(checked_statistics).first(check.observed.size() == 1 ? 1 : 4)) {
-    add_statistic(check, statistic, table);
+  for (std::size_t which = 0; which < (check.count == 1 ? 1 : checked_statistics.size()); ++which) {
+    add_statistic(check, which, table);
   }
   return table;
 }

@@ -41,7 +41,10 @@ TEST(Words, SplitAtSpacesOutsideQuotesAndBrackets) {
 }
 
 TEST(PredictiveTable, CountsTiesAsHalf) {
-  const Predictive check{.observed = {1, 3}, .replicates = {2, {0, 2, 2, 2, 2, 4, 2, 6}}};
+  Predictive check("y", false, std::vector<double>{1, 3}, {0, 1});
+  for (const std::vector<double>& replicate : {std::vector<double>{0, 2}, {2, 2}, {2, 4}, {2, 6}}) {
+    check.add_replicate(replicate);
+  }
   EXPECT_THAT(predictive_table(check).back().cells, testing::ElementsAre("0.62", "0.50", "0.75", "0.50"));
 }
 
