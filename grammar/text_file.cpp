@@ -13,6 +13,8 @@
 #include <string_view>
 #include <utility>
 
+#include "grammar/large_buffer.h"
+
 namespace reckon {
 namespace {
 
@@ -165,7 +167,7 @@ std::string read_bytes(std::FILE* stream, const std::string& name, std::size_t m
       throw too_large();
     }
     constexpr std::size_t overread = 128;  // Vectorised parsers read past the end.
-    bytes.reserve(status.st_size + overread);
+    reserve_large(bytes, status.st_size + overread);
   }
   std::array<char, 65536> buffer;
   while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), stream)) {

@@ -13,6 +13,8 @@
 #include "compiler/check/tables/dates.h"
 #include "compiler/check/tables/gaps.h"
 #include "compiler/check/tables/row_order.h"
+#include "compiler/ir/known.h"
+#include "grammar/large_buffer.h"
 #include "grammar/wording.h"
 
 namespace reckon::checker {
@@ -254,6 +256,7 @@ class DataBuilder {
     if (statement_.count && scope_.find(statement_.count->text) == nullptr) {
       define_size(*statement_.count, std::ssize(*numbering.labels), numbering.labels);
     }
+    reserve_large(input_.numbers, input_.texts.size() + ir::array_padding);
     for (const std::string& text : input_.texts) {
       const std::optional<std::size_t> place = text.empty() ? std::nullopt : numbering.place_of(text);
       if (!place && !text.empty()) {

@@ -30,7 +30,13 @@ Range range_of_values(const std::vector<double>& values) {
   if (values.empty() || !std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
     return {};
   }
-  const auto [lowest, highest] = std::ranges::minmax(values);
+  // Not std::ranges::minmax, whose branches are mispredicted on unsorted data.
+  double lowest = values.front();
+  double highest = lowest;
+  for (const double value : values) {
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+  }
   return {lowest, highest};
 }
 

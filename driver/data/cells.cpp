@@ -41,7 +41,7 @@ void replace_each(std::string& text, std::string_view from, std::string_view to)
 bool is_missing_mark(std::string_view cell) {
   constexpr std::array<std::string_view, 11> marks = {"",    ".",   "NA",   "N/A",  "n/a", "#N/A",
                                                       "NaN", "nan", "null", "NULL", "<NA>"};
-  return std::ranges::find(marks, cell) != marks.end();
+  return cell.size() <= 4 && std::ranges::find(marks, cell) != marks.end();
 }
 
 std::optional<double> parse_plain(std::string_view text) {

@@ -7,9 +7,11 @@
 #include <optional>
 #include <utility>
 
+#include "compiler/ir/known.h"
 #include "driver/data/cells.h"
 #include "driver/data/plain_decimal.h"
 #include "grammar/diagnostic.h"
+#include "grammar/large_buffer.h"
 
 namespace reckon {
 namespace {
@@ -31,10 +33,12 @@ class NumberReader {
       : cells_(cells), rows_(cells.rows), warnings_(warnings) {}
 
   std::vector<double> read() {
-    values_.reserve((rows_.size() - cells_.range.first_row) * cells_.range.columns);
+    // The compiler pads each array, which would otherwise move it.
+    reserve_large(values_,
+                  (rows_.size() - cells_.range.first_row) * cells_.range.columns + ir::array_padding);
     MarksInUse doubted;
     bool has_percentages = false;
-    cells_.visit([&](std::size_t element, std::size_t row, std::size_t column) {
+    const auto add_any = [&](std::size_t element, std::size_t row, std::size_t column) {
       const std::optional<CellNumber> number = number_at(row, column);
       if (!number) {
         refuse(element, row, column, "is not a number",
@@ -49,6 +53,18 @@ class NumberReader {
       }
       has_percentages |= number->is_percentage;
       values_.push_back(number->value);
+    };
+    const std::string_view text = rows_.text();
+    const bool is_text = !cells_.dialect.is_worksheet;
+    cells_.visit([&](std::size_t element, std::size_t row, std::size_t column) {
+      const std::optional<CellNumber> plain = read_plain_decimal(rows_.raw(row, column), text);
+      if (plain && is_text && !proved_.comma) {
+        proved_.point |= plain->evidence == DecimalMark::point;
+        doubted.point |= plain->doubtful == DecimalMark::point;
+        values_.push_back(double{plain->value});
+      } else {
+        add_any(element, row, column);
+      }
     });
     if (doubted.comma ||
         (doubted.point && !proved_.point && (proved_.comma || cells_.dialect.separator != ','))) {
@@ -65,11 +81,6 @@ class NumberReader {
 
  private:
   std::optional<CellNumber> number_at(std::size_t row, std::size_t column) {
-    if (!cells_.dialect.is_worksheet) {
-      if (std::optional<CellNumber> plain = read_plain_decimal(rows_.raw(row, column))) {
-        return plain;
-      }
-    }
     std::optional<CellNumber> number = read_number(rows_.field(row, column, scratch_));
     if (number && cells_.dialect.is_worksheet && !rows_.is_quoted(row, column)) {
       number = CellNumber{number->value};

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "driver/data/cells.h"
+#include "grammar/large_buffer.h"
 
 namespace reckon {
 
@@ -29,8 +30,8 @@ Rows::Rows(std::string_view text, char separator, std::size_t most_rows)
     } else if (size() == rows_to_estimate_from) {
       // Growing by doubling would touch twice the memory.
       const double growth = 1.1 * static_cast<double>(text.size()) / static_cast<double>(at);
-      starts_.reserve(static_cast<std::size_t>(growth * static_cast<double>(starts_.size())));
-      rows_.reserve(static_cast<std::size_t>(growth * rows_to_estimate_from));
+      reserve_large(starts_, static_cast<std::size_t>(growth * static_cast<double>(starts_.size())));
+      reserve_large(rows_, static_cast<std::size_t>(growth * rows_to_estimate_from));
     }
   }
 }
@@ -49,19 +50,27 @@ std::size_t Rows::cut_row(std::size_t at, std::uint32_t& line) {
   return at;
 }
 
-// Eight bytes at a time, since a branch on each byte is mispredicted at every field.
+// The separators of 64 bytes are found as one mask, since a branch on each byte is mispredicted at every
+// field.
 void Rows::cut_plain_line(std::size_t at, std::size_t end) {
   constexpr std::uint64_t ones = 0x0101010101010101;
   constexpr std::uint64_t low_bits = 0x7F * ones;
+  constexpr std::uint64_t gathers_high_bits = 0x0002040810204081;
+  constexpr std::size_t block = 64;
   const std::uint64_t separators = static_cast<unsigned char>(separator_) * ones;
   starts_.push_back(at);
-  for (; std::endian::native == std::endian::little && at + 8 <= end; at += 8) {
-    std::uint64_t bytes = 0;
-    std::memcpy(&bytes, text_.data() + at, 8);
-    bytes ^= separators;
-    std::uint64_t zero_bytes = ~(((bytes & low_bits) + low_bits) | bytes | low_bits);
-    for (; zero_bytes != 0; zero_bytes &= zero_bytes - 1) {
-      starts_.push_back(at + std::countr_zero(zero_bytes) / 8 + 1);
+  for (; std::endian::native == std::endian::little && at < end && at + block <= text_.size(); at += block) {
+    const std::size_t size = std::min(block, end - at);
+    std::uint64_t found = 0;
+    for (std::size_t offset = 0; offset < size; offset += 8) {
+      std::uint64_t bytes = 0;
+      std::memcpy(&bytes, text_.data() + at + offset, 8);
+      bytes ^= separators;
+      const std::uint64_t zero_bytes = ~(((bytes & low_bits) + low_bits) | bytes | low_bits);
+      found |= zero_bytes * gathers_high_bits >> 56 << offset;
+    }
+    for (found &= ~std::uint64_t{0} >> (block - size); found != 0; found &= found - 1) {
+      starts_.push_back(at + std::countr_zero(found) + 1);
     }
   }
   for (; at < end; ++at) {

@@ -20,6 +20,7 @@ class Rows {
   Rows(std::string_view text, char separator,
        std::size_t most_rows = std::numeric_limits<std::size_t>::max());
 
+  [[nodiscard]] std::string_view text() const { return text_; }
   [[nodiscard]] std::size_t size() const { return rows_.size(); }
   [[nodiscard]] std::size_t width(std::size_t row) const { return rows_[row].width; }
   // Without the empty fields at its end.

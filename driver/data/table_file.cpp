@@ -15,6 +15,7 @@
 #include "driver/data/number_columns.h"
 #include "driver/data/rows.h"
 #include "grammar/diagnostic.h"
+#include "grammar/large_buffer.h"
 
 namespace reckon {
 namespace {
@@ -93,7 +94,7 @@ class TableFile {
   void read_labels(const TableCells& cells, Input& input) const {
     std::string scratch;
     std::vector<std::size_t> bare_marks;
-    input.texts.reserve(input.shape[0] * input.shape[1]);
+    reserve_large(input.texts, input.shape[0] * input.shape[1]);
     cells.visit([&](std::size_t element, std::size_t row, std::size_t column) {
       if (input.texts.emplace_back(clean_label(rows_.field(row, column, scratch))) != "NA") {
         return;

@@ -229,6 +229,7 @@ def test_binary_files(reckon, name, content):
 def test_sheets_with_the_same_columns_give_a_warning(reckon):
     file = reckon.write("d.xlsx", saved(workbook(spring=ROWS, autumn=ROWS[:2]).save))
     assert read(reckon, TABLE, file, warning='"autumn" has these columns too') == VALUES
+    assert list(read(reckon, 'data y: real[N] in "autumn"\n', file).values()) == [[120]]
 
 
 def test_a_merged_cell_belongs_to_each_of_its_rows(reckon):
@@ -250,6 +251,9 @@ def test_stored_dates(reckon):
         files[f"{epoch.year}.xlsx"] = saved(book.save)
     for name, content in files.items():
         assert read(reckon, "data day: label[N]\n", reckon.write(name, content)) == {"day": days}
+        model = reckon.write("day.model", "data day: date[N]\nparam p ~ normal(day[2], 1)\n")
+        density = reckon.json("eval", model, name, "--at", f"p={946643400 / 86400}")["log_density"]
+        assert density == pytest.approx(-0.5 * np.log(2 * np.pi))
 
 
 def test_standard_input(reckon):

@@ -3,9 +3,11 @@
 #include <cmath>
 #include <limits>
 #include <random>
+#include <tuple>
 
 #include "driver/data/formats/read_file.h"
 #include "driver/data/model_data.h"
+#include "driver/data/plain_decimal.h"
 #include "driver/view/json_text.h"
 #include "grammar/diagnostic.h"
 #include "grammar/text_file.h"
@@ -200,6 +202,40 @@ TEST_F(Data, WhatWasReadIsSavedExactly) {
 
 TEST_F(Data, ModelFilesAreDecodedToo) {
   EXPECT_EQ(read_source(scratch_.write("m.model", as_utf16(u"\uFEFFlet σ = 1\r\n")))->text, "let σ = 1\n");
+}
+
+TEST(PlainDecimal, AgreesWithTheGeneralReader) {
+  constexpr std::string_view characters = "01234567890123456789012345678901234567899..-e /:\xB0";
+  std::mt19937 random(1);
+  int accepted = 0;
+  for (int trial = 0; trial < 50000; ++trial) {
+    std::string text(40, ' ');
+    for (char& character : text) {
+      character = characters[random() % characters.size()];
+    }
+    const std::string_view cell = std::string_view(text).substr(random() % 35, random() % 23);
+    if (const std::optional<CellNumber> quick = read_plain_decimal(cell, text)) {
+      const std::optional<CellNumber> general = read_number(cell);
+      ASSERT_TRUE(general) << cell;
+      ASSERT_EQ(std::tie(quick->value, quick->evidence, quick->doubtful, quick->grouped),
+                std::tie(general->value, general->evidence, general->doubtful, general->grouped))
+          << cell;
+      ++accepted;
+    }
+  }
+  EXPECT_GT(accepted, 3000);
+}
+
+TEST(PlainDecimal, RoundsLongCellsCorrectly) {
+  std::mt19937_64 random(1);
+  for (int trial = 0; trial < 100000; ++trial) {
+    std::string cell = std::to_string(random()).substr(0, 16 + random() % 4);
+    cell.insert(1 + random() % 8, ".");
+    const std::string text = std::string(10, ',') + cell;
+    if (const auto quick = read_plain_decimal(std::string_view(text).substr(10), text)) {
+      ASSERT_EQ(quick->value, std::stod(cell)) << cell;
+    }
+  }
 }
 
 TEST_F(Data, MangledFilesGiveAWholeInputOrAnError) {
