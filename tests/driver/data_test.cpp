@@ -7,7 +7,7 @@
 
 #include "driver/data/formats/read_file.h"
 #include "driver/data/model_data.h"
-#include "driver/data/plain_decimal.h"
+#include "driver/data/text/plain_decimal.h"
 #include "driver/view/json_text.h"
 #include "grammar/diagnostic.h"
 #include "grammar/text_file.h"

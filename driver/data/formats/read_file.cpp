@@ -14,7 +14,7 @@
 #include "driver/data/formats/other_formats.h"
 #include "driver/data/formats/r_file.h"
 #include "driver/data/formats/workbook.h"
-#include "driver/data/table_file.h"
+#include "driver/data/text/table_file.h"
 #include "grammar/diagnostic.h"
 #include "grammar/text_file.h"
 #include "grammar/wording.h"

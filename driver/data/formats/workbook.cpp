@@ -11,7 +11,7 @@
 #include "driver/data/cells.h"
 #include "driver/data/formats/worksheet.h"
 #include "driver/data/formats/xml.h"
-#include "driver/data/table_file.h"
+#include "driver/data/text/table_file.h"
 #include "grammar/diagnostic.h"
 
 namespace reckon {

@@ -1,4 +1,4 @@
-#include "driver/data/rows.h"
+#include "driver/data/text/rows.h"
 
 #include <algorithm>
 #include <bit>

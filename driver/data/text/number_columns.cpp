@@ -1,4 +1,4 @@
-#include "driver/data/number_columns.h"
+#include "driver/data/text/number_columns.h"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,7 @@
 
 #include "compiler/ir/known.h"
 #include "driver/data/cells.h"
-#include "driver/data/plain_decimal.h"
+#include "driver/data/text/plain_decimal.h"
 #include "grammar/diagnostic.h"
 #include "grammar/large_buffer.h"
 

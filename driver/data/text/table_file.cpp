@@ -1,4 +1,4 @@
-#include "driver/data/table_file.h"
+#include "driver/data/text/table_file.h"
 
 #include <fmt/core.h>
 
@@ -9,11 +9,11 @@
 
 #include "compiler/check/labels.h"
 #include "driver/data/cells.h"
-#include "driver/data/formats/spaced_table.h"
-#include "driver/data/layout.h"
-#include "driver/data/matrix_layout.h"
-#include "driver/data/number_columns.h"
-#include "driver/data/rows.h"
+#include "driver/data/text/layout.h"
+#include "driver/data/text/matrix_layout.h"
+#include "driver/data/text/number_columns.h"
+#include "driver/data/text/rows.h"
+#include "driver/data/text/spaced_table.h"
 #include "grammar/diagnostic.h"
 #include "grammar/large_buffer.h"
 

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "driver/data/layout.h"
+#include "driver/data/text/layout.h"
 
 namespace reckon {
 

@@ -1,4 +1,4 @@
-#include "driver/data/formats/spaced_table.h"
+#include "driver/data/text/spaced_table.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "driver/data/cells.h"
-#include "driver/data/rows.h"
+#include "driver/data/text/rows.h"
 
 namespace reckon {
 namespace {

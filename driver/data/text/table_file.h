@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "driver/data/dialect.h"
 #include "driver/data/sheet.h"
+#include "driver/data/text/dialect.h"
 
 namespace reckon {
 

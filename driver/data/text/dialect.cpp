@@ -1,4 +1,4 @@
-#include "driver/data/dialect.h"
+#include "driver/data/text/dialect.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "driver/data/cells.h"
-#include "driver/data/rows.h"
+#include "driver/data/text/rows.h"
 
 namespace reckon {
 namespace {

@@ -1,4 +1,4 @@
-#include "driver/data/layout.h"
+#include "driver/data/text/layout.h"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 #include <set>
 
 #include "driver/data/cells.h"
-#include "driver/data/matrix_layout.h"
+#include "driver/data/text/matrix_layout.h"
 #include "grammar/diagnostic.h"
 
 namespace reckon {

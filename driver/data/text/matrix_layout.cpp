@@ -1,4 +1,4 @@
-#include "driver/data/matrix_layout.h"
+#include "driver/data/text/matrix_layout.h"
 
 #include <fmt/core.h>
 

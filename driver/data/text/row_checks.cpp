@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "driver/data/cells.h"
-#include "driver/data/layout.h"
+#include "driver/data/text/layout.h"
 #include "grammar/diagnostic.h"
 #include "grammar/wording.h"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "driver/data/matrix_layout.h"
+#include "driver/data/text/matrix_layout.h"
 
 namespace reckon {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "driver/data/dialect.h"
-#include "driver/data/rows.h"
+#include "driver/data/text/dialect.h"
+#include "driver/data/text/rows.h"
 
 namespace reckon {
 
