@@ -10,7 +10,7 @@ function(reckon_tests folder)
   add_test(NAME ${folder} COMMAND ${folder}_tests)
 endfunction()
 
-foreach(folder grammar stdlib compiler runtime driver)
+foreach(folder grammar stdlib compiler runtime engine driver)
   reckon_tests(${folder} reckon_${folder})
 endforeach()
 

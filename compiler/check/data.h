@@ -1,4 +1,4 @@
-// Inputs, as the compiler asks for them. The driver reads the files.
+// Inputs, as the compiler asks for them. The engine reads the files.
 #pragma once
 
 #include <cstddef>

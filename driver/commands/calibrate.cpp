@@ -2,15 +2,14 @@
 
 #include <algorithm>
 
-#include "driver/checking/calibration.h"
 #include "driver/commands/commands.h"
-#include "driver/fit/starts.h"
+#include "driver/shared/fitting.h"
 #include "driver/terminal/canvas.h"
 #include "driver/terminal/progress.h"
 #include "driver/terminal/results.h"
-#include "driver/view/json_text.h"
 #include "driver/view/numbers.h"
-#include "runtime/run.h"
+#include "engine/checking/calibration.h"
+#include "engine/data/json_text.h"
 
 namespace reckon {
 namespace {
@@ -120,18 +119,14 @@ Exit calibrate_command(const Request& request) {
   RunOptions options = request.run;
   options.chains = request.given.contains("--chains") ? options.chains : 1;
   options.ess = request.given.contains("--ess") ? options.ess : 100;
-  const Problem problem = Problem::read(request);
+  const Problem problem = read_problem(request);
   const GivenStarts starts(request.starts, options.chains);
   const Stopwatch stopwatch;
-  std::optional<Watcher> watcher(std::in_place);
-  const Monitor silent([](const Progress&) {}, &Watcher::stop_flag());
-  const auto fitter = [&](const CompiledProblem& compiled, RunOptions each) {
-    each.starts = starts.values(compiled.model());
-    return run(compiled.model(), compiled.plan(each.method), each, silent);
-  };
+  std::optional<ProgressDisplay> display(std::in_place);
+  const Monitor silent([](const Progress&) {}, &ProgressDisplay::stop_flag());
   const Calibration calibration =
-      calibrate(problem, options, request.simulations, fitter, watcher->monitor());
-  watcher.reset();
+      calibrate(problem, options, request.simulations, standard_fitter(starts, silent), display->monitor());
+  display.reset();
   if (calibration.fits > 0) {
     print(request.json ? calibration_json(calibration, options.seed)
                        : calibration_text(calibration, request, stopwatch.seconds()));

@@ -4,9 +4,10 @@
 #include <fmt/format.h>
 
 #include "driver/commands/commands.h"
-#include "driver/fit/inspect.h"
+#include "driver/shared/fitting.h"
+#include "driver/shared/inspect.h"
 #include "driver/terminal/terminal.h"
-#include "driver/view/json_text.h"
+#include "engine/data/json_text.h"
 
 namespace reckon {
 namespace {
@@ -23,7 +24,7 @@ std::string json_plan(const std::vector<Choice>& choices) {
 }  // namespace
 
 Exit check_command(const Request& request) {
-  const Problem problem = Problem::read(request);
+  const Problem problem = read_problem(request);
   const std::vector<std::string> missing = problem.missing_inputs();
   std::vector<Diagnostic> diagnostics;
   JsonMembers members;
@@ -48,7 +49,7 @@ Exit check_command(const Request& request) {
 }
 
 Exit emit_command(const Request& request) {
-  print(render_stage(Problem::read(request), request.stage));
+  print(render_stage(read_problem(request), request.stage));
   return Exit::done;
 }
 

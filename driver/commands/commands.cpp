@@ -4,12 +4,11 @@
 
 #include <algorithm>
 
-#include "driver/checking/present_prediction.h"
-#include "driver/data/cells.h"
-#include "driver/fit/mistakes.h"
 #include "driver/prompt/prompt.h"
 #include "driver/request/arguments.h"
+#include "driver/shared/errors.h"
 #include "driver/terminal/terminal.h"
+#include "engine/data/fields/cells.h"
 
 namespace reckon {
 namespace {
@@ -85,7 +84,7 @@ Exit answer_without_command(const std::string& word, const std::vector<Command>&
     for (const Command& command : commands) {
       names.emplace_back(command.usage.name);
     }
-    throw UsageError(fmt::format("there is no command {}{}", quote_cell(word), guess_at(word, names)));
+    throw UsageError(fmt::format("there is no command {}{}", quote_cell(word), did_you_mean(word, names)));
   }
   return Exit::done;
 }
@@ -103,9 +102,9 @@ Exit dispatch(const std::vector<std::string>& arguments) {
   const auto command =
       std::ranges::find_if(commands, [&](const Command& each) { return each.usage.name == name; });
   if (command == commands.end()) {
-    return reporting_mistakes("reckon --help", [&] { return answer_without_command(name, commands); });
+    return reporting_errors("reckon --help", [&] { return answer_without_command(name, commands); });
   }
-  return reporting_mistakes(fmt::format("reckon {} --help", name), [&] {
+  return reporting_errors(fmt::format("reckon {} --help", name), [&] {
     const std::optional<Request> request = read_request(command->usage, words);
     return request ? command->perform(*request) : Exit::done;
   });

@@ -6,22 +6,22 @@
 
 #include "driver/commands/commands.h"
 #include "driver/terminal/results.h"
-#include "driver/view/json_text.h"
 #include "driver/view/numbers.h"
+#include "engine/data/json_text.h"
 #include "grammar/diagnostic.h"
 #include "runtime/io/saved_run.h"
 
 namespace reckon {
 namespace {
 
-struct Measure {
+struct Criterion {
   const char* key;
   const char* title;
-  int expendable;
+  int drop_priority;
   std::optional<Estimate> estimate;
 };
 
-std::vector<Measure> measures_of(const Result& run, const Standing& standing) {
+std::vector<Criterion> criteria_of(const Result& run, const Standing& standing) {
   return {{"log_evidence", "log evidence", 2, run.log_evidence},
           {"log_bayes_factor", "log Bayes factor", 0, standing.log_bayes_factor},
           {"probability", "probability", 1, standing.probability},
@@ -57,7 +57,7 @@ std::string comparison_json(const Comparison& comparison) {
   for (std::size_t i = 0; i < comparison.runs.size(); ++i) {
     JsonMembers members = {{"run", json_string(comparison.folders[i])},
                            {"method", json_string(comparison.runs[i].method)}};
-    for (const Measure& measure : measures_of(comparison.runs[i], comparison.standings[i])) {
+    for (const Criterion& measure : criteria_of(comparison.runs[i], comparison.standings[i])) {
       members.emplace_back(measure.key, measure.estimate ? json_estimate(*measure.estimate) : "null");
     }
     objects.push_back(json_object(members));
@@ -77,13 +77,13 @@ std::string estimate_cell(const std::optional<Estimate>& estimate, const Termina
 std::string comparison_text(const Comparison& comparison) {
   const Terminal terminal = Terminal::of(stdout);
   TextTable table = {{"run", comparison.folders, true}, {"method", {}, true, 3}};
-  for (const Measure& measure : measures_of({}, {})) {
-    table.push_back({measure.title, {}, false, measure.expendable});
+  for (const Criterion& measure : criteria_of({}, {})) {
+    table.push_back({measure.title, {}, false, measure.drop_priority});
   }
   for (std::size_t i = 0; i < comparison.runs.size(); ++i) {
     auto column = table.begin() + 1;
     column->cells.push_back(comparison.runs[i].method);
-    for (const Measure& measure : measures_of(comparison.runs[i], comparison.standings[i])) {
+    for (const Criterion& measure : criteria_of(comparison.runs[i], comparison.standings[i])) {
       (++column)->cells.push_back(estimate_cell(measure.estimate, terminal));
     }
   }

@@ -3,10 +3,10 @@
 #include <fstream>
 
 #include "driver/commands/commands.h"
-#include "driver/fit/files.h"
-#include "driver/fit/problem.h"
-#include "driver/library/link.h"
+#include "driver/shared/fitting.h"
 #include "driver/terminal/terminal.h"
+#include "engine/library/link.h"
+#include "engine/storage/files.h"
 
 namespace reckon {
 namespace {

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "driver/commands/commands.h"
-#include "driver/fit/point.h"
-#include "driver/fit/problem.h"
+#include "driver/shared/fitting.h"
 #include "driver/terminal/terminal.h"
-#include "driver/view/json_text.h"
+#include "engine/core/point.h"
+#include "engine/data/json_text.h"
 
 namespace reckon {
 namespace {

@@ -7,16 +7,16 @@
 #include <thread>
 
 #include "driver/commands/commands.h"
-#include "driver/fit/fit.h"
+#include "driver/shared/fitting.h"
 #include "driver/terminal/terminal.h"
-#include "runtime/io/saved_run.h"
+#include "engine/storage/run_folder.h"
 #include "runtime/processes.h"
 
 namespace reckon {
 namespace {
 
-// Under mpirun, every process makes the same run, and only the first is heard, unless another fails alone.
-Exit jointly(Exit (*command)(const Request&), const Request& request) {
+// Under mpirun, every process makes the same run, and only the first prints, unless another fails alone.
+Exit on_every_rank(Exit (*command)(const Request&), const Request& request) {
   join_processes();
   if (process_rank() == 0) {
     return command(request);
@@ -37,8 +37,8 @@ Exit jointly(Exit (*command)(const Request&), const Request& request) {
   }
 }
 
-Exit conclude(const Result& result, const Request& request, const CompiledProblem& compiled) {
-  const Exit status = present(result, request, compiled.diagnostics().size());
+Exit conclude(const Result& result, const Request& request, std::size_t warnings_shown) {
+  const Exit status = present(result, request, warnings_shown);
   return result.interrupted ? Exit::interrupted : status;
 }
 
@@ -46,55 +46,35 @@ Exit run_model(const Request& request) {
   Request shared = request;
   shared.run.seed = std::stoull(exchange_with_processes(std::to_string(request.run.seed)).front());
   const CompiledProblem compiled = compile_request(shared);
-  return conclude(fit(compiled, shared), shared, compiled);
+  return conclude(fit(compiled, shared, terminal_callbacks()), shared, compiled.diagnostics().size());
 }
 
 Exit resume_run(const Request& request) {
-  if (std::error_code absent; !std::filesystem::is_directory(request.operands.front(), absent)) {
-    throw not_a_saved_run(request.operands.front());
-  }
-  RunFolder folder(request.operands.front());
-  const Result saved = load_run(folder.working_path());
+  const ResumeOptions options{
+      .draws = request.run.draws,
+      .ess = request.given.contains("--ess") ? std::optional(request.run.ess) : std::nullopt,
+      .threads = request.run.threads,
+      .checkpoint_seconds = request.checkpoint_seconds};
+  std::size_t warnings_shown = 0;
+  Callbacks callbacks = terminal_callbacks();
+  callbacks.compiled = [&](const std::vector<Diagnostic>& diagnostics) {
+    print_diagnostics(diagnostics);
+    warnings_shown = diagnostics.size();
+  };
+  const Result result = resume(request.operands.front(), options, callbacks);
   Request resumed = request;
-  resumed.out = folder.path();
-  resumed.run = saved.options;
-  resumed.run.threads = request.run.threads;
-  if (request.given.contains("--ess")) {
-    resumed.run.ess = request.run.ess;
-    resumed.run.draws.reset();
-  }
-  if (request.run.draws) {
-    resumed.run.draws = request.run.draws;
-  }
-
-  const std::size_t kept = saved.draw_count() / saved.options.chains;
-  const bool same_goal = resumed.run.draws == saved.options.draws && resumed.run.ess == saved.options.ess;
-  if (!saved.interrupted && (same_goal || resumed.run.draws == kept)) {
-    return present(saved, resumed);
-  }
-  if (request.run.draws.value_or(kept) < kept) {
-    throw Error({},
-                fmt::format("the run already has {} draws for each chain, more than --draws asks for", kept),
-                {"--draws counts the old draws with the new"});
-  }
-  if (folder.working_path() != folder.path()) {
-    print_message(
-        fmt::format("note: carrying on the run in {}; delete that folder to keep the earlier run instead\n",
-                    folder.working_path().string()));
-  }
-  const CompiledProblem compiled(read_saved_problem(folder.working_path()));
-  print_diagnostics(compiled.diagnostics());
-  return conclude(resume_fit(compiled, resumed, saved, folder), resumed, compiled);
+  resumed.out = outer_folder(request.operands.front());
+  return conclude(result, resumed, warnings_shown);
 }
 
 }  // namespace
 
 Exit run_command(const Request& request) {
-  return jointly(run_model, request);
+  return on_every_rank(run_model, request);
 }
 
 Exit resume_command(const Request& request) {
-  return jointly(resume_run, request);
+  return on_every_rank(resume_run, request);
 }
 
 }  // namespace reckon

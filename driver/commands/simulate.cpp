@@ -1,9 +1,10 @@
 #include <fmt/core.h>
 
-#include "driver/checking/simulation.h"
 #include "driver/commands/commands.h"
-#include "driver/fit/files.h"
+#include "driver/shared/fitting.h"
 #include "driver/terminal/terminal.h"
+#include "engine/checking/simulation.h"
+#include "engine/storage/files.h"
 
 namespace reckon {
 
@@ -12,7 +13,11 @@ Exit simulate_command(const Request& request) {
   if (request.out.ends_with(".csv") || request.out.ends_with(".tsv")) {
     throw UsageError("simulate writes JSON, so the name after -o should end in .json");
   }
-  const std::string text = simulate_json(Problem::read(request), request.point, request.run.seed);
+  std::vector<std::string> warnings;
+  const std::string text = simulate_json(read_problem(request), request.point, request.run.seed, warnings);
+  for (const std::string& warning : warnings) {
+    print_message(fmt::format("warning: {}\n", warning));
+  }
   if (request.out.empty()) {
     print(text);
   } else {

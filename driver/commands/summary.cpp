@@ -3,26 +3,16 @@
 
 #include <algorithm>
 
-#include "driver/checking/present_prediction.h"
-#include "driver/checking/replication.h"
 #include "driver/commands/commands.h"
-#include "driver/fit/files.h"
-#include "driver/fit/fit.h"
 #include "driver/report/report.h"
+#include "driver/shared/fitting.h"
 #include "driver/terminal/terminal.h"
-#include "runtime/io/saved_run.h"
+#include "engine/checking/replication.h"
+#include "engine/storage/files.h"
+#include "engine/storage/run_folder.h"
 
 namespace reckon {
 namespace {
-
-Result load_results(const std::string& folder) {
-  Result result = load_run(folder);
-  if (result.interrupted && result.draw_count() == 0) {
-    throw Error({}, fmt::format("the run in {} has no results yet", folder),
-                {fmt::format("if it was stopped, finish it with: reckon resume {}", folder)});
-  }
-  return result;
-}
 
 // A model that cannot be run forwards still gets the rest of its report.
 void add_checks(ReportContext& context, const std::function<Replication()>& replicate) {
@@ -47,7 +37,7 @@ ReportContext report_context(const std::filesystem::path& folder, const Result& 
     add_checks(context, [&] { return replicate_posterior(problem, result); });
   }
   std::ranges::sort(context.checks, {},
-                    [](const Predictive& check) { return std::pair(check.name, !check.from_prior); });
+                    [](const PredictiveCheck& check) { return std::pair(check.name, !check.from_prior); });
   return context;
 }
 

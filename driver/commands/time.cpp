@@ -4,10 +4,10 @@
 #include <array>
 
 #include "driver/commands/commands.h"
-#include "driver/fit/problem.h"
+#include "driver/shared/fitting.h"
 #include "driver/terminal/terminal.h"
-#include "driver/view/json_text.h"
 #include "driver/view/numbers.h"
+#include "engine/data/json_text.h"
 #include "runtime/monitor.h"
 #include "runtime/streams.h"
 

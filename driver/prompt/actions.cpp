@@ -6,16 +6,15 @@
 #include <array>
 #include <numeric>
 
-#include "driver/checking/present_prediction.h"
-#include "driver/checking/replication.h"
-#include "driver/fit/files.h"
-#include "driver/fit/fit.h"
-#include "driver/fit/inspect.h"
 #include "driver/prompt/expressions.h"
 #include "driver/prompt/help.h"
 #include "driver/request/arguments.h"
+#include "driver/shared/fitting.h"
+#include "driver/shared/inspect.h"
 #include "driver/terminal/plots.h"
 #include "driver/terminal/results.h"
+#include "engine/checking/replication.h"
+#include "engine/storage/files.h"
 #include "grammar/parse.h"
 #include "grammar/wording.h"
 
@@ -35,13 +34,12 @@ void load_data(Workspace& workspace, const Words& words) {
     std::ranges::transform(file.fields, names.begin(), &DataField::name);
     const Terminal terminal = Terminal::of(stdout);
     const std::string line = fmt::format("{} has {}", file.path, fmt::join(names, ", "));
-    print(terminal.paint(Style::faint, fit(line, 3 * terminal.width, terminal)) + '\n');
+    print(terminal.paint(Style::faint, elide(line, 3 * terminal.width, terminal)) + '\n');
   }
 }
 
 Problem adjusted_problem(const Workspace& workspace, const Request& request) {
-  Problem problem = workspace.problem();
-  problem.adjust(request);
+  Problem problem = adjusted(workspace.problem(), request);
   if (const Words missing = problem.missing_inputs(); !missing.empty()) {
     throw Error({}, fmt::format("there are no data for {}", fmt::join(missing, ", ")),
                 {"load them with :data FILE"});
@@ -55,8 +53,8 @@ void run_model(Workspace& workspace, const Words& words) {
     return;
   }
   const CompiledProblem compiled(adjusted_problem(workspace, *request));
-  LastRun run{workspace.current(), fit(compiled, *request)};
-  run.version.data = compiled.problem().data;
+  LastRun run{workspace.current(), fit(compiled, *request, terminal_callbacks())};
+  run.snapshot.data = compiled.problem().data;
   present(run.result, *request);
   // A run that was stopped before it drew anything leaves the one before it.
   if (!run.result.interrupted || run.result.draw_count() > 0) {
@@ -75,7 +73,7 @@ void show_prediction(Workspace& workspace, const Words& words) {
   if (const auto request = read_request(
           {":predict", "[NEW...]", "Predict new rows from the last run", prediction_options()}, words)) {
     const LastRun& run = workspace.last_run();
-    present_prediction(run.version.problem(), run.result, *request);
+    present_prediction(run.snapshot.problem(), run.result, *request);
   }
 }
 
@@ -106,17 +104,17 @@ std::vector<std::size_t> all_elements(const Result& result) {
 
 void show_predictive(const Workspace& workspace, const Words& names) {
   const LastRun* run = workspace.last_result() != nullptr ? &workspace.last_run() : nullptr;
-  const Replication replication = run != nullptr ? replicate_posterior(run->version.problem(), run->result)
+  const Replication replication = run != nullptr ? replicate_posterior(run->snapshot.problem(), run->result)
                                                  : replicate_prior(adjusted_problem(workspace, {}), 1);
   Words observed(replication.checks.size());
-  std::ranges::transform(replication.checks, observed.begin(), &Predictive::name);
+  std::ranges::transform(replication.checks, observed.begin(), &PredictiveCheck::name);
   if (observed.empty() && names.empty()) {
     throw replication.refused.empty() ? Error({}, "the model observes nothing")
                                       : Error(replication.refused.begin()->second);
   }
   Words plots;
   for (const std::string& name : names.empty() ? observed : names) {
-    const auto check = std::ranges::find(replication.checks, name, &Predictive::name);
+    const auto check = std::ranges::find(replication.checks, name, &PredictiveCheck::name);
     if (replication.refused.contains(name)) {
       throw Error(replication.refused.at(name));
     }
@@ -152,14 +150,14 @@ void show_plot(Workspace& workspace, const Words& words) {
   for (const std::string& name : names) {
     expressions.push_back(syntax::parse_expression(std::make_shared<Source>(Source{"<prompt>", name})));
   }
-  const Result derived = over_draws(workspace, run, expressions);
+  const Result derived = evaluate_over_draws(workspace, run, expressions);
   print(plot(words.front(), derived, all_elements(derived), terminal));
 }
 
 void list_model(Workspace& workspace, const Words& /*words*/) {
-  const Version& version = workspace.current();
-  print(version.draft.empty() ? "# The model is empty.\n" : version.draft.text());
-  for (const DataSet::File& file : version.data.files) {
+  const Snapshot& snapshot = workspace.current();
+  print(snapshot.draft.empty() ? "# The model is empty.\n" : snapshot.draft.text());
+  for (const DataSet::File& file : snapshot.data.files) {
     print(Terminal::of(stdout).paint(Style::faint, "# data from " + file.path) + '\n');
   }
 }

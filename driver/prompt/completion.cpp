@@ -30,10 +30,10 @@ Candidates paths_like(std::string_view start) {
 }
 
 Candidates model_names(const Workspace& workspace) {
-  Footprint footprint = workspace.current().draft.footprint();
-  footprint.defined.merge(footprint.sizes);
+  NameUsage usage = workspace.current().draft.usage();
+  usage.defined.merge(usage.sizes);
   Candidates names;
-  for (const std::string& name : footprint.defined) {
+  for (const std::string& name : usage.defined) {
     names.push_back(name.substr(0, name.find('(')));
   }
   return names;

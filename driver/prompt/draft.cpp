@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "driver/data/cells.h"
+#include "engine/data/fields/cells.h"
 #include "grammar/parse.h"
 
 namespace reckon {
@@ -53,7 +53,7 @@ std::vector<Draft::Entry> Draft::read_entries(const std::shared_ptr<const Source
     const std::size_t line_end = std::min(text.find('\n', span.end), next);
     entries.push_back(
         {statements[i].kind, tidy_lead(text.substr(done, span.begin - done)), statement_text(statements[i]),
-         std::string(comment_in(text.substr(span.end, line_end - span.end))), footprint_of(statements[i])});
+         std::string(comment_in(text.substr(span.end, line_end - span.end))), usage_of(statements[i])});
     done = std::min(line_end + 1, next);
   }
   return entries;
@@ -64,7 +64,7 @@ std::vector<std::string> Draft::add(const std::shared_ptr<const Source>& source)
   std::vector<std::string> replaced;
   for (Entry& entry : read_entries(source)) {
     const auto gives_way = [&](const std::shared_ptr<const Entry>& other) {
-      return std::ranges::count(earlier, other) > 0 && entry.footprint.clashes_with(other->footprint);
+      return std::ranges::count(earlier, other) > 0 && entry.usage.clashes_with(other->usage);
     };
     const std::ptrdiff_t place = std::ranges::find_if(entries_, gives_way) - entries_.begin();
     if (place < std::ssize(entries_) && entry.lead.empty()) {
@@ -83,17 +83,17 @@ std::vector<std::string> Draft::add(const std::shared_ptr<const Source>& source)
 }
 
 std::vector<std::string> Draft::drop(const std::string& name) {
-  Footprint target{.observed = {{name}}};
-  if (!footprint().clashes_with(target)) {
-    target.defined = {footprint().defined.contains(name) ? name : name + "()"};
+  NameUsage target{.observed = {{name}}};
+  if (!usage().clashes_with(target)) {
+    target.defined = {usage().defined.contains(name) ? name : name + "()"};
   }
   std::vector<std::string> dropped;
   for (std::ptrdiff_t i = std::ssize(entries_) - 1; i >= 0; --i) {
     const Entry& entry = *entries_[i];
     const bool is_named_by_keyword =
         (name == "factor" && entry.kind == Kind::factor) ||
-        (name == "between" && entry.kind == Kind::between && !footprint().defined.contains(name));
-    if (target.clashes_with(entry.footprint) || (is_named_by_keyword && dropped.empty())) {
+        (name == "between" && entry.kind == Kind::between && !usage().defined.contains(name));
+    if (target.clashes_with(entry.usage) || (is_named_by_keyword && dropped.empty())) {
       dropped.insert(dropped.begin(), entry.text);
       entries_.erase(entries_.begin() + i);
     }
@@ -104,11 +104,11 @@ std::vector<std::string> Draft::drop(const std::string& name) {
 std::vector<std::size_t> Draft::providers(const Names& names) const {
   std::vector<std::size_t> places;
   for (const std::string& name : names) {
-    auto found = std::ranges::find_if(
-        entries_, [&](const auto& entry) { return entry->footprint.defined.contains(name); });
+    auto found = std::ranges::find_if(entries_,
+                                      [&](const auto& entry) { return entry->usage.defined.contains(name); });
     if (found == entries_.end()) {
       found = std::ranges::find_if(entries_,
-                                   [&](const auto& entry) { return entry->footprint.sizes.contains(name); });
+                                   [&](const auto& entry) { return entry->usage.sizes.contains(name); });
     }
     if (found != entries_.end()) {
       places.push_back(found - entries_.begin());
@@ -132,7 +132,7 @@ void Draft::put_in_order() {
   const std::function<void(std::size_t)> visit = [&](std::size_t place) {
     if (!seen[place]) {
       seen[place] = true;
-      std::ranges::for_each(providers(entries_[place]->footprint.read), std::cref(visit));
+      std::ranges::for_each(providers(entries_[place]->usage.read), std::cref(visit));
       ordered.push_back(entries_[place]);
     }
   };
@@ -148,7 +148,7 @@ Draft Draft::needed_for(Names wanted) const {
     known = wanted.size();
     places = providers(wanted);
     for (const std::size_t place : places) {
-      wanted.insert(entries_[place]->footprint.read.begin(), entries_[place]->footprint.read.end());
+      wanted.insert(entries_[place]->usage.read.begin(), entries_[place]->usage.read.end());
     }
   }
   places.erase(std::unique(places.begin(), places.end()), places.end());
@@ -162,9 +162,9 @@ Draft Draft::needed_for(Names wanted) const {
 Draft Draft::enough_for(Names wanted) const {
   for (std::size_t known = 0; known < wanted.size();) {
     known = wanted.size();
-    const Footprint needed = needed_for(wanted).footprint();
+    const NameUsage needed = needed_for(wanted).usage();
     for (const auto& entry : entries_) {
-      const Footprint& other = entry->footprint;
+      const NameUsage& other = entry->usage;
       if (intersect(other.numbered, needed.sizes) || intersect(other.keys, needed.columns) ||
           (!other.files.empty() && intersect(other.columns, needed.columns))) {
         wanted.insert(other.defined.begin(), other.defined.end());
@@ -175,23 +175,22 @@ Draft Draft::enough_for(Names wanted) const {
 }
 
 Draft Draft::extended_by(const Draft& later) const {
-  const Footprint mine = footprint();
+  const NameUsage mine = usage();
   Draft extended = *this;
   for (const auto& entry : later.entries_) {
-    const Footprint& footprint = entry->footprint;
-    const bool is_derived = footprint.random.empty() || entry->kind == Kind::output_draw;
-    if (is_derived && footprint.observed.empty() && !footprint.defined.empty() &&
-        !mine.clashes_with(footprint)) {
+    const NameUsage& usage = entry->usage;
+    const bool is_derived = usage.random.empty() || entry->kind == Kind::output_draw;
+    if (is_derived && usage.observed.empty() && !usage.defined.empty() && !mine.clashes_with(usage)) {
       extended.entries_.push_back(entry);
     }
   }
   return extended;
 }
 
-Footprint Draft::footprint() const {
-  Footprint all;
+NameUsage Draft::usage() const {
+  NameUsage all;
   for (const auto& entry : entries_) {
-    Footprint one = entry->footprint;
+    NameUsage one = entry->usage;
     all.defined.merge(one.defined);
     all.random.merge(one.random);
     all.sizes.merge(one.sizes);

@@ -22,13 +22,13 @@ class Draft {
 
   // Only the statements that these names depend on.
   [[nodiscard]] Draft needed_for(Names wanted) const;
-  // With the inputs that also decide how their labels are numbered, or which file their columns come from.
+  // The same, plus the inputs that affect how labels are numbered or which file a column comes from.
   [[nodiscard]] Draft enough_for(Names wanted) const;
   // With those definitions of `later` that it lacks and that do not add to the posterior.
   [[nodiscard]] Draft extended_by(const Draft& later) const;
 
   [[nodiscard]] bool empty() const { return entries_.empty(); }
-  [[nodiscard]] Footprint footprint() const;  // Of all statements together.
+  [[nodiscard]] NameUsage usage() const;  // Of all statements together.
   [[nodiscard]] std::string text() const;
   [[nodiscard]] std::shared_ptr<const Source> source() const;
 
@@ -38,7 +38,7 @@ class Draft {
     std::string lead;  // The comments and blank lines above it.
     std::string text;
     std::string remark;  // The comment after it.
-    Footprint footprint;
+    NameUsage usage;
   };
   using Entries = std::vector<std::shared_ptr<const Entry>>;
 

@@ -53,7 +53,7 @@ void list_words(const std::vector<std::string>& words) {
   std::vector<std::string> shown;
   shown.reserve(words.size());
   for (const std::string& word : words) {
-    shown.push_back(fit(word, terminal.width, terminal));
+    shown.push_back(elide(word, terminal.width, terminal));
   }
   std::fputs(
       fmt::format("\n{}\n", fmt::join(wrap(fmt::format("{}", fmt::join(shown, "  ")), terminal.width), "\n"))

@@ -67,10 +67,10 @@ syntax::Expression with_gaps_shown(const std::string& input) {
   return syntax::parse_expression(std::make_shared<const Source>(Source{"<prompt>", text}));
 }
 
-std::string describe_constant(const Version& version, const syntax::Expression& expression) {
+std::string describe_constant(const Snapshot& snapshot, const syntax::Expression& expression) {
   // An unknown name is looked up in the whole model, which can then suggest another.
   const Names read = names_in(expression);
-  const Footprint known = version.draft.footprint();
+  const NameUsage known = snapshot.draft.usage();
   const bool is_known = std::ranges::all_of(read, [&](const std::string& name) {
     return known.defined.contains(name) || known.sizes.contains(name) || name.ends_with("()") ||
            name == "pi" || name == "inf";
@@ -79,8 +79,8 @@ std::string describe_constant(const Version& version, const syntax::Expression& 
   const bool is_input =
       known.inputs.contains(std::string(expression.span.text())) && !known.defined.contains("missing()");
   const syntax::Expression shown = is_input ? with_gaps_shown(expression.text) : expression;
-  const CompiledProblem compiled =
-      compile_with_outputs(is_known ? version.draft.enough_for(read) : version.draft, version.data, {shown});
+  const CompiledProblem compiled = compile_with_outputs(
+      is_known ? snapshot.draft.enough_for(read) : snapshot.draft, snapshot.data, {shown});
   const Model& model = compiled.model();
   const std::vector<double> values(model.value_count);
   std::vector<double> draw(model.draw_size);
@@ -93,7 +93,7 @@ std::string describe_constant(const Version& version, const syntax::Expression& 
 }
 
 bool depends_on_draws(const Workspace& workspace, const syntax::Expression& expression) {
-  const Footprint needed = workspace.current().draft.needed_for(names_in(expression)).footprint();
+  const NameUsage needed = workspace.current().draft.needed_for(names_in(expression)).usage();
   const Result* result = workspace.last_result();
   const auto has_missing_cells = [&](const Variable& variable) {
     return !variable.cells.empty() && needed.defined.contains(variable.name);
@@ -132,7 +132,7 @@ std::vector<Variable> expression_variables(const Model& model, const Expressions
 
 // The draws belong to the labels as they were numbered in the run.
 void require_fitted_labels(const LastRun& run, const CompiledProblem& extended) {
-  const CompiledProblem fitted(run.version.problem());
+  const CompiledProblem fitted(run.snapshot.problem());
   for (const auto& [name, labels] : extended.inputs().numberings()) {
     const auto then = fitted.inputs().numberings().find(name);
     if (then == fitted.inputs().numberings().end() || then->second == labels) {
@@ -151,15 +151,15 @@ void require_fitted_labels(const LastRun& run, const CompiledProblem& extended) 
 
 }  // namespace
 
-Result over_draws(const Workspace& workspace, const LastRun& run, const Expressions& expressions) {
+Result evaluate_over_draws(const Workspace& workspace, const LastRun& run, const Expressions& expressions) {
   Names read;
   for (const syntax::Expression& expression : expressions) {
     read.merge(names_in(expression));
   }
   const Draft current = workspace.current().draft.needed_for(read);
-  const Draft draft = run.version.draft.extended_by(current);
-  for (const std::string& name : current.footprint().random) {
-    if (!draft.footprint().defined.contains(name)) {
+  const Draft draft = run.snapshot.draft.extended_by(current);
+  for (const std::string& name : current.usage().random) {
+    if (!draft.usage().defined.contains(name)) {
       throw Error({}, fmt::format("the last run has no draws of {}", name),
                   {"fit the model again with :run"});
     }
@@ -168,8 +168,8 @@ Result over_draws(const Workspace& workspace, const LastRun& run, const Expressi
     throw Error({}, fmt::format("this run of {} has no draws to evaluate it on", run.result.method),
                 {"make it an output and :run again, or use a method that draws"});
   }
-  const CompiledProblem compiled = compile_with_outputs(draft, run.version.data, expressions);
-  if (draft.text() != run.version.draft.text() && !draft.footprint().numbered.empty()) {
+  const CompiledProblem compiled = compile_with_outputs(draft, run.snapshot.data, expressions);
+  if (draft.text() != run.snapshot.draft.text() && !draft.usage().numbered.empty()) {
     require_fitted_labels(run, compiled);
   }
   const Model& model = compiled.model();
@@ -205,7 +205,7 @@ std::string describe_expression(const Workspace& workspace, const syntax::Expres
       !elements.empty()) {
     return render_summaries(run.result, elements, terminal);
   }
-  Result result = over_draws(workspace, run, {expression});
+  Result result = evaluate_over_draws(workspace, run, {expression});
   if (is_condition(expression) && result.variables.front().shape.empty()) {
     return describe_probability(result, terminal);
   }

@@ -92,7 +92,7 @@ std::string help_on(const std::string& topic, const Workspace& workspace) {
     return found->second;
   }
   const Draft& draft = workspace.current().draft;
-  if (const Names defined = draft.footprint().defined; intersect(defined, {topic, topic + "()"})) {
+  if (const Names defined = draft.usage().defined; intersect(defined, {topic, topic + "()"})) {
     return draft.needed_for({defined.contains(topic) ? topic : topic + "()"}).text();
   }
   throw Error({}, fmt::format("there is no help on {}", topic), suggestion(topic, help_topics()));

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "compiler/check/input_request.h"
-#include "driver/data/cells.h"
+#include "engine/data/fields/cells.h"
 
 namespace reckon {
 namespace {
@@ -60,13 +60,13 @@ ObservedPart observed_part(std::string name, std::span<const Expression> subscri
   return part;
 }
 
-struct Mention {
+struct VariableUse {
   std::string name;
   std::span<const Expression> subscripts;
 };
 
 // The name is empty if the formula has no variable.
-Mention first_variable(const Expression& formula) {
+VariableUse first_variable(const Expression& formula) {
   if (formula.kind == Expression::Kind::name && formula.text != "inf" && formula.text != "pi") {
     return {formula.text, {}};
   }
@@ -74,7 +74,7 @@ Mention first_variable(const Expression& formula) {
     return {formula.operands[0].text, std::span(formula.operands).subspan(1)};
   }
   for (const Expression& operand : formula.operands) {
-    if (Mention found = first_variable(operand); !found.name.empty()) {
+    if (VariableUse found = first_variable(operand); !found.name.empty()) {
       return found;
     }
   }
@@ -82,91 +82,90 @@ Mention first_variable(const Expression& formula) {
 }
 
 // between(y - 0.5, y + 0.5) observes y, and between(low, high) the pair.
-void add_range(const Statement& between, const Statement* loop, const Names& locals, Footprint& footprint) {
-  const Mention low = first_variable(between.brackets[0]);
-  const Mention high = first_variable(between.brackets[1]);
-  const Mention& lead = low.name.empty() ? high : low;
+void add_range(const Statement& between, const Statement* loop, const Names& locals, NameUsage& usage) {
+  const VariableUse low = first_variable(between.brackets[0]);
+  const VariableUse high = first_variable(between.brackets[1]);
+  const VariableUse& lead = low.name.empty() ? high : low;
   if (!lead.name.empty() && !locals.contains(lead.name)) {
     const std::string name = low.name == high.name ? low.name : low.name + ", " + high.name;
-    footprint.observed.push_back(observed_part(name, lead.subscripts, loop));
+    usage.observed.push_back(observed_part(name, lead.subscripts, loop));
   }
 }
 
-void add_ties(const Statement& data, Footprint& footprint) {
+void add_ties(const Statement& data, NameUsage& usage) {
   const InputRequest request = request_of(data);
   for (std::size_t axis = 0; axis < data.brackets.size(); ++axis) {
     const Expression& size = data.brackets[axis];
     if (size.kind == Expression::Kind::name && request.labels_axis(axis, data.brackets.size())) {
-      footprint.numbered.insert(size.text);
+      usage.numbered.insert(size.text);
     }
   }
   if (data.count) {
-    footprint.numbered.insert(data.count->text);
+    usage.numbered.insert(data.count->text);
   }
-  std::ranges::transform(request.keys, std::inserter(footprint.keys, footprint.keys.end()), fold_name);
-  std::ranges::transform(request.columns, std::inserter(footprint.columns, footprint.columns.end()),
-                         fold_name);
+  std::ranges::transform(request.keys, std::inserter(usage.keys, usage.keys.end()), fold_name);
+  std::ranges::transform(request.columns, std::inserter(usage.columns, usage.columns.end()), fold_name);
   if (data.type == "label") {
-    footprint.labels.insert(fold_name(request.columns.front()));
+    usage.labels.insert(fold_name(request.columns.front()));
   }
   if (data.file) {
-    footprint.files.insert(request.file);
+    usage.files.insert(request.file);
   }
 }
 
-void add_definition(const Statement& statement, Footprint& footprint) {
-  footprint.defined.insert(statement.name.text);
+void add_definition(const Statement& statement, NameUsage& usage) {
+  usage.defined.insert(statement.name.text);
   if (statement.kind == Statement::Kind::param || statement.kind == Statement::Kind::output_draw) {
-    footprint.random.insert(statement.name.text);
+    usage.random.insert(statement.name.text);
   }
   if (statement.kind != Statement::Kind::data) {
     return;
   }
-  footprint.inputs.insert(statement.name.text);
-  add_ties(statement, footprint);
+  usage.inputs.insert(statement.name.text);
+  add_ties(statement, usage);
   if (statement.count) {
-    footprint.sizes.insert(statement.count->text);
+    usage.sizes.insert(statement.count->text);
   }
   for (const Expression& size : statement.brackets) {
     if (size.kind == Expression::Kind::name) {
-      footprint.sizes.insert(size.text);
+      usage.sizes.insert(size.text);
     }
   }
 }
 
-void add_statement(const Statement& statement, const Statement* loop, Names locals, Footprint& footprint) {
+void add_statement(const Statement& statement, const Statement* loop, Names locals, NameUsage& usage) {
   for (const Expression& bracket : statement.brackets) {
-    add_reads(bracket, locals, footprint.read);
+    add_reads(bracket, locals, usage.read);
     if (bracket.kind == Expression::Kind::binder) {
       locals.insert(bracket.text);
     }
   }
   if (statement.value) {
-    add_reads(*statement.value, locals, footprint.read);
+    add_reads(*statement.value, locals, usage.read);
   }
   if (statement.kind == Statement::Kind::loop) {
     locals.insert(statement.name.text);
     for (const Statement& inner : statement.body) {
       if (inner.kind == Statement::Kind::let && inner.brackets.empty()) {
-        add_reads(*inner.value, locals, footprint.read);
+        add_reads(*inner.value, locals, usage.read);
         locals.insert(inner.name.text);
       } else {
-        add_statement(inner, &statement, locals, footprint);
+        add_statement(inner, &statement, locals, usage);
       }
     }
   } else if (statement.kind == Statement::Kind::observation) {
-    footprint.read.insert(statement.name.text);
-    footprint.observed.push_back(observed_part(statement.name.text, statement.brackets, loop));
+    usage.read.insert(statement.name.text);
+    usage.observed.push_back(observed_part(statement.name.text, statement.brackets, loop));
   } else if (statement.kind == Statement::Kind::between) {
-    add_range(statement, loop, locals, footprint);
+    add_range(statement, loop, locals, usage);
   } else if (statement.kind != Statement::Kind::factor) {
-    add_definition(statement, footprint);
+    add_definition(statement, usage);
   }
 }
 
 }  // namespace
 
-bool Footprint::clashes_with(const Footprint& other) const {
+bool NameUsage::clashes_with(const NameUsage& other) const {
   return intersect(defined, other.defined) || std::ranges::any_of(observed, [&](const ObservedPart& mine) {
            return std::ranges::any_of(other.observed, [&](const ObservedPart& theirs) {
              return mine.name == theirs.name && mine.first <= theirs.last && theirs.first <= mine.last;
@@ -174,18 +173,18 @@ bool Footprint::clashes_with(const Footprint& other) const {
          });
 }
 
-Footprint footprint_of(const Statement& statement) {
-  Footprint footprint;
+NameUsage usage_of(const Statement& statement) {
+  NameUsage usage;
   if (statement.function) {
-    footprint.defined = {statement.function->name.text + "()"};
-    add_calls({}, {*statement.function}, footprint.read);
+    usage.defined = {statement.function->name.text + "()"};
+    add_calls({}, {*statement.function}, usage.read);
   } else if (statement.distribution) {
-    footprint.defined = {statement.distribution->name.text + "()"};
-    add_calls(statement.distribution->lets, statement.distribution->parts, footprint.read);
+    usage.defined = {statement.distribution->name.text + "()"};
+    add_calls(statement.distribution->lets, statement.distribution->parts, usage.read);
   } else {
-    add_statement(statement, nullptr, {}, footprint);
+    add_statement(statement, nullptr, {}, usage);
   }
-  return footprint;
+  return usage;
 }
 
 Names names_in(const Expression& expression) {

@@ -20,7 +20,7 @@ struct ObservedPart {
   double last = std::numeric_limits<double>::infinity();
 };
 
-struct Footprint {
+struct NameUsage {
   Names defined;
   Names random;  // Those of `defined` that are drawn.
   Names sizes;   // Those that a data statement defines if no other statement does.
@@ -34,10 +34,10 @@ struct Footprint {
   std::vector<ObservedPart> observed;
 
   // Whether the two cannot both stay in a model.
-  [[nodiscard]] bool clashes_with(const Footprint& other) const;
+  [[nodiscard]] bool clashes_with(const NameUsage& other) const;
 };
 
-Footprint footprint_of(const syntax::Statement& statement);
+NameUsage usage_of(const syntax::Statement& statement);
 Names names_in(const syntax::Expression& expression);
 
 bool intersect(const Names& first, const Names& second);

@@ -5,13 +5,13 @@
 
 #include <iostream>
 
-#include "driver/data/cells.h"
-#include "driver/fit/mistakes.h"
 #include "driver/prompt/actions.h"
 #include "driver/prompt/completion.h"
 #include "driver/prompt/expressions.h"
 #include "driver/request/arguments.h"
+#include "driver/shared/errors.h"
 #include "driver/terminal/terminal.h"
+#include "engine/data/fields/cells.h"
 #include "grammar/parse.h"
 #include "grammar/text_file.h"
 
@@ -23,10 +23,10 @@ bool is_command(std::string_view line) {
   return line.size() > 1 && line[0] == ':' && std::isalpha(static_cast<unsigned char>(line[1])) != 0;
 }
 
-class Conversation {
+class Repl {
  public:
-  explicit Conversation(const Request& request);
-  void hold();
+  explicit Repl(const Request& request);
+  void run();
 
  private:
   Line read_line(const char* prompt);
@@ -40,8 +40,8 @@ class Conversation {
   bool finished_ = false;
 };
 
-Conversation::Conversation(const Request& request) {
-  workspace_.set(request);
+Repl::Repl(const Request& request) {
+  workspace_.set(request.settings);
   if (!request.operands.empty()) {
     workspace_.load(request.operands.front(), {request.operands.begin() + 1, request.operands.end()});
   }
@@ -51,7 +51,7 @@ Conversation::Conversation(const Request& request) {
   }
 }
 
-Line Conversation::read_line(const char* prompt) {
+Line Repl::read_line(const char* prompt) {
   if (editor_) {
     return editor_->read(prompt);
   }
@@ -61,7 +61,7 @@ Line Conversation::read_line(const char* prompt) {
 }
 
 // The end of the input ends an unfinished entry too, so that its mistake is shown.
-Line Conversation::read_entry() {
+Line Repl::read_entry() {
   Line entry = read_line("> ");
   while (entry.end == Line::End::newline && !is_command(entry.text) && syntax::is_incomplete(entry.text)) {
     const Line next = read_line("| ");
@@ -75,7 +75,7 @@ Line Conversation::read_entry() {
   return entry;
 }
 
-void Conversation::obey(std::string_view command) {
+void Repl::obey(std::string_view command) {
   std::vector<std::string> words = split_words(trim(command));
   const Action& action = find_action(words.front());
   words.erase(words.begin());
@@ -87,7 +87,7 @@ void Conversation::obey(std::string_view command) {
   }
 }
 
-void Conversation::take(const std::string& entry) {
+void Repl::take(const std::string& entry) {
   if (trim(entry).empty()) {
     return;
   }
@@ -104,14 +104,14 @@ void Conversation::take(const std::string& entry) {
   }
 }
 
-void Conversation::answer(const std::string& entry) {
-  reporting_mistakes(":help", [&] {
+void Repl::answer(const std::string& entry) {
+  reporting_errors(":help", [&] {
     take(entry);
     return Exit::done;
   });
 }
 
-void Conversation::hold() {
+void Repl::run() {
   while (!finished_) {
     const Line entry = read_entry();
     finished_ = entry.end == Line::End::closed;
@@ -124,7 +124,7 @@ void Conversation::hold() {
 }  // namespace
 
 Exit run_prompt(const Request& request) {
-  Conversation(request).hold();
+  Repl(request).run();
   return Exit::done;
 }
 

@@ -6,14 +6,14 @@
 #include <utility>
 
 #include "compiler/check/check.h"
-#include "driver/data/cells.h"
 #include "driver/terminal/terminal.h"
+#include "engine/data/fields/cells.h"
 #include "grammar/text_file.h"
 
 namespace reckon {
 namespace {
 
-void tell(std::string_view verb, const std::vector<std::string>& things) {
+void print_changes(std::string_view verb, const std::vector<std::string>& things) {
   const Terminal terminal = Terminal::of(stdout);
   for (const std::string& thing : things) {
     const std::size_t end = thing.find('\n');
@@ -23,8 +23,8 @@ void tell(std::string_view verb, const std::vector<std::string>& things) {
   }
 }
 
-// Tables that share only a key belong together, and so do those that the model tells apart by name.
-bool supersedes(const DataSet::File& later, const DataSet::File& earlier, const Footprint& model) {
+// Whether a new file replaces an earlier one. Both stay if they share only a key, or if the model names them.
+bool supersedes(const DataSet::File& later, const DataSet::File& earlier, const NameUsage& model) {
   for (const std::string& name : model.files) {
     if (is_file_called(later.path, name) != is_file_called(earlier.path, name)) {
       return false;
@@ -51,72 +51,72 @@ bool supersedes(const DataSet::File& later, const DataSet::File& earlier, const 
 
 // A Jeffreys prior takes its form from a likelihood, which can only be typed after it.
 bool awaits_likelihood(const Draft& draft) {
-  const Footprint footprint = draft.footprint();
-  return footprint.read.contains("jeffreys()") && footprint.observed.empty();
+  const NameUsage usage = draft.usage();
+  return usage.read.contains("jeffreys()") && usage.observed.empty();
 }
 
 // A table of groups may be loaded before the statement that names its key is typed.
-bool awaits_key(const Version& version) {
-  const Footprint model = version.draft.footprint();
+bool awaits_key(const Snapshot& snapshot) {
+  const NameUsage model = snapshot.draft.usage();
   return std::ranges::any_of(model.labels, [&](const std::string& column) {
     const auto has_it = [&](const DataSet::File& file) {
       return std::ranges::any_of(file.fields,
                                  [&](const DataField& field) { return fold_name(field.name) == column; });
     };
-    return !model.keys.contains(column) && std::ranges::count_if(version.data.files, has_it) > 1;
+    return !model.keys.contains(column) && std::ranges::count_if(snapshot.data.files, has_it) > 1;
   });
 }
 
-void check_with_data(const Version& version) {
-  const Problem problem = version.problem();
-  if (!awaits_likelihood(version.draft) && problem.missing_inputs().empty()) {
+void check_with_data(const Snapshot& snapshot) {
+  const Problem problem = snapshot.problem();
+  if (!awaits_likelihood(snapshot.draft) && problem.missing_inputs().empty()) {
     const CompiledProblem bound(problem);
   }
 }
 
 }  // namespace
 
-void Workspace::advance(Version version) {
+void Workspace::advance(Snapshot snapshot) {
   constexpr std::size_t most_undos = 100;
-  earlier_.push_back(std::exchange(current_, std::move(version)));
+  earlier_.push_back(std::exchange(current_, std::move(snapshot)));
   if (earlier_.size() > most_undos) {
     earlier_.pop_front();
   }
 }
 
-void Workspace::commit(Version version, bool may_lack_data) {
-  check_names(version.draft.source());
+void Workspace::commit(Snapshot snapshot, bool may_lack_data) {
+  check_names(snapshot.draft.source());
   try {
-    check_with_data(version);
-    version.fits_data = true;
+    check_with_data(snapshot);
+    snapshot.fits_data = true;
   } catch (const Error& error) {
     if (!may_lack_data) {
       throw;
     }
-    version.fits_data = false;
+    snapshot.fits_data = false;
     print_message(fmt::format("warning: the model does not fit the data that are loaded: {}\n",
                               error.diagnostic().message));
   }
-  advance(std::move(version));
+  advance(std::move(snapshot));
 }
 
 void Workspace::add(const std::shared_ptr<const Source>& statements) {
-  Version version = current_;
-  const std::vector<std::string> replaced = version.draft.add(statements);
-  commit(std::move(version), !current_.fits_data);
-  tell("replaces", replaced);
+  Snapshot snapshot = current_;
+  const std::vector<std::string> replaced = snapshot.draft.add(statements);
+  commit(std::move(snapshot), !current_.fits_data);
+  print_changes("replaces", replaced);
 }
 
-void Workspace::add_files(Version& version, const std::vector<std::string>& files,
+void Workspace::add_files(Snapshot& snapshot, const std::vector<std::string>& files,
                           std::vector<std::string>& replaced) {
   DataSet added;
   for (const std::string& path : files) {
     added.load(path);
-    version.data_edition = ++data_editions_;
+    snapshot.data_version = ++data_versions_;
   }
-  const Footprint model = version.draft.footprint();
+  const NameUsage model = snapshot.draft.usage();
   std::vector<DataSet::File> kept;
-  for (const DataSet::File& earlier : version.data.files) {
+  for (const DataSet::File& earlier : snapshot.data.files) {
     const bool gives_way = std::ranges::any_of(added.files, [&](const DataSet::File& later) {
       return later.path == earlier.path || supersedes(later, earlier, model);
     });
@@ -127,48 +127,49 @@ void Workspace::add_files(Version& version, const std::vector<std::string>& file
     }
   }
   kept.insert(kept.end(), added.files.begin(), added.files.end());
-  version.data.files = std::move(kept);
+  snapshot.data.files = std::move(kept);
 }
 
 void Workspace::load(const std::string& model, const std::vector<std::string>& data_files) {
   const std::shared_ptr<const Source> source = read_source(model);
   check_names(source);
-  Version version = current_;
-  version.draft = {};
-  version.draft.add(source);
+  Snapshot snapshot = current_;
+  snapshot.draft = {};
+  snapshot.draft.add(source);
   std::vector<std::string> replaced;
-  add_files(version, data_files, replaced);
-  const bool has_older_data = data_files.empty() && !version.data.files.empty();
+  add_files(snapshot, data_files, replaced);
+  const bool has_older_data = data_files.empty() && !snapshot.data.files.empty();
   // Checked as a file first, so that a mistake is shown in its place there.
-  if (const Problem problem{source, version.data}; !has_older_data && problem.missing_inputs().empty()) {
+  if (const Problem problem{source, snapshot.data}; !has_older_data && problem.missing_inputs().empty()) {
     const CompiledProblem bound(problem);
   }
-  commit(std::move(version), has_older_data);
-  tell("replaces", replaced);
+  commit(std::move(snapshot), has_older_data);
+  print_changes("replaces", replaced);
 }
 
 void Workspace::load_data(const std::vector<std::string>& files) {
-  Version version = current_;
+  Snapshot snapshot = current_;
   std::vector<std::string> replaced;
-  add_files(version, files, replaced);
-  const bool may_lack_data = !current_.fits_data || awaits_key(version);
-  commit(std::move(version), may_lack_data);
-  tell("replaces", replaced);
+  add_files(snapshot, files, replaced);
+  const bool may_lack_data = !current_.fits_data || awaits_key(snapshot);
+  commit(std::move(snapshot), may_lack_data);
+  print_changes("replaces", replaced);
 }
 
-void Workspace::set(const Request& request) {
+void Workspace::set(const std::vector<Assignment>& assignments) {
   Problem problem = current_.problem();
-  problem.adjust(request);
+  problem.set(assignments);
   current_.data = problem.data;
 }
 
 void Workspace::drop(const std::vector<std::string>& names) {
-  Version version = current_;
+  Snapshot snapshot = current_;
   std::vector<std::string> dropped;
   for (const std::string& name : names) {
-    std::vector<std::string> gone = version.draft.drop(name);
-    if (std::erase_if(version.data.files, [&](const DataSet::File& file) { return file.path == name; }) > 0) {
-      version.data_edition = ++data_editions_;
+    std::vector<std::string> gone = snapshot.draft.drop(name);
+    if (std::erase_if(snapshot.data.files, [&](const DataSet::File& file) { return file.path == name; }) >
+        0) {
+      snapshot.data_version = ++data_versions_;
       gone.push_back(name);
     }
     if (gone.empty()) {
@@ -177,20 +178,20 @@ void Workspace::drop(const std::vector<std::string>& names) {
     }
     dropped.insert(dropped.end(), gone.begin(), gone.end());
   }
-  const Footprint rest = version.draft.footprint();
-  for (const std::string& name : current_.draft.footprint().defined) {
+  const NameUsage rest = snapshot.draft.usage();
+  for (const std::string& name : current_.draft.usage().defined) {
     if (rest.read.contains(name) && !rest.defined.contains(name) && !rest.sizes.contains(name) &&
         !name.ends_with("()")) {
       throw Error({}, fmt::format("{} cannot be dropped while other statements read it", name),
                   {"change those first, or name them in the same :drop"});
     }
   }
-  commit(std::move(version), !current_.fits_data);
-  tell("drops", dropped);
+  commit(std::move(snapshot), !current_.fits_data);
+  print_changes("drops", dropped);
 }
 
 void Workspace::reset() {
-  advance({.data_edition = ++data_editions_});
+  advance({.data_version = ++data_versions_});
   last_run_.reset();
 }
 
@@ -214,8 +215,8 @@ const LastRun& Workspace::last_run() const {
   if (!last_run_) {
     throw Error({}, "there is no run yet", {"fit the model with :run"});
   }
-  const Version& then = last_run_->version;
-  if (then.draft.text() != current_.draft.text() || then.data_edition != current_.data_edition) {
+  const Snapshot& then = last_run_->snapshot;
+  if (then.draft.text() != current_.draft.text() || then.data_version != current_.data_version) {
     print_message(
         "note: the model has changed since the last run, which this comes from; :run fits it again\n");
   }

@@ -6,23 +6,23 @@
 #include <string>
 #include <vector>
 
-#include "driver/fit/problem.h"
 #include "driver/prompt/draft.h"
+#include "engine/core/problem.h"
 
 namespace reckon {
 
-struct Version {
+struct Snapshot {
   Draft draft;
   DataSet data;
-  std::size_t data_edition = 0;  // It differs whenever the data may.
+  std::size_t data_version = 0;  // Changes whenever the data may have changed.
   bool fits_data = true;         // False after loading a model whose own data are yet to come.
 
   [[nodiscard]] Problem problem() const { return {draft.source(), data}; }
 };
 
-// It keeps no compiled code.
+// Holds no compiled code, so that the prompt's memory does not grow.
 struct LastRun {
-  Version version;  // With the run's own `--set`.
+  Snapshot snapshot;  // With the run's own `--set`.
   Result result;
 };
 
@@ -32,12 +32,12 @@ class Workspace {
   void add(const std::shared_ptr<const Source>& statements);
   void load(const std::string& model, const std::vector<std::string>& data_files);
   void load_data(const std::vector<std::string>& files);
-  void set(const Request& request);
+  void set(const std::vector<Assignment>& assignments);
   void drop(const std::vector<std::string>& names);
   void reset();
   void undo();
 
-  [[nodiscard]] const Version& current() const { return current_; }
+  [[nodiscard]] const Snapshot& current() const { return current_; }
   // Throws if there is no model.
   [[nodiscard]] Problem problem() const;
 
@@ -47,13 +47,14 @@ class Workspace {
   [[nodiscard]] const Result* last_result() const { return last_run_ ? &last_run_->result : nullptr; }
 
  private:
-  void add_files(Version& version, const std::vector<std::string>& files, std::vector<std::string>& replaced);
-  void commit(Version version, bool may_lack_data);
-  void advance(Version version);
+  void add_files(Snapshot& snapshot, const std::vector<std::string>& files,
+                 std::vector<std::string>& replaced);
+  void commit(Snapshot snapshot, bool may_lack_data);
+  void advance(Snapshot snapshot);
 
-  Version current_;
-  std::deque<Version> earlier_;
-  std::size_t data_editions_ = 0;
+  Snapshot current_;
+  std::deque<Snapshot> earlier_;
+  std::size_t data_versions_ = 0;
   std::optional<LastRun> last_run_;
 };
 

@@ -11,11 +11,11 @@
 namespace reckon {
 namespace {
 
-constexpr Frame band_frame{.width = 390, .height = 190, .left = 66};
+constexpr ChartArea band_area{.width = 390, .height = 190, .left = 66};
 constexpr std::string_view data_colour = "#7a7a7a";
 
 // Labels stand side by side. Where there are too many to name, their order is that of the fitted means.
-Covariate ranked_labels(const Predictive& check, Covariate covariate, double level) {
+Covariate ranked_labels(const PredictiveCheck& check, Covariate covariate, double level) {
   constexpr std::size_t most_named = 12;
   constexpr std::size_t most_shown = 120;
   std::vector<Band::Bin> bins = fitted_band(check, covariate, level).bins;
@@ -42,7 +42,7 @@ Covariate ranked_labels(const Predictive& check, Covariate covariate, double lev
   return covariate;
 }
 
-std::vector<Point> data_points(const Predictive& check, const Covariate& covariate, const Band& band) {
+std::vector<Point> data_points(const PredictiveCheck& check, const Covariate& covariate, const Band& band) {
   constexpr std::size_t most_points = 1500;
   std::vector<Point> points;
   for (std::size_t bin = 0; band.of_means && bin < band.bins.size(); ++bin) {
@@ -102,7 +102,7 @@ void draw_bars(Chart& chart, const Band& band, Range span) {
 
 }  // namespace
 
-std::string band_figure(const Predictive& check, const Covariate& covariate, double level) {
+std::string band_figure(const PredictiveCheck& check, const Covariate& covariate, double level) {
   const bool has_labels = !covariate.levels.empty();
   const Covariate shown = has_labels ? ranked_labels(check, covariate, level) : covariate;
   const Band band = fitted_band(check, shown, level);
@@ -114,7 +114,7 @@ std::string band_figure(const Predictive& check, const Covariate& covariate, dou
   const double margin = is_grouped ? 0.5 / static_cast<double>(band.bins.size() - 1) : 0;
   span = {span.at(-margin), span.at(1 + margin)};
   const std::vector<Point> points = data_points(check, shown, band);
-  Chart chart(band_frame, padded(span), vertical_range(points, band));
+  Chart chart(band_area, padded(span), vertical_range(points, band));
   if (has_labels) {
     chart.x_axis(shown.name, shown.levels);
   } else {

@@ -15,7 +15,7 @@ namespace {
 constexpr int letter_pixels = 7;
 
 std::string label_within(std::string_view text, int pixels) {
-  return escape_html(fit(text, std::max(pixels / letter_pixels, 6), Terminal()));
+  return escape_html(elide(text, std::max(pixels / letter_pixels, 6), Terminal()));
 }
 
 bool is_drawable(Point point) {
@@ -36,11 +36,11 @@ Range padded(Range range) {
 }
 
 double Chart::across(double x) const {
-  return std::clamp(x_.place(x), -1.0, 2.0) * frame_.width;
+  return std::clamp(x_.place(x), -1.0, 2.0) * area_.width;
 }
 
 double Chart::down(double y) const {
-  return (1 - std::clamp(y_.place(y), -1.0, 2.0)) * frame_.height;
+  return (1 - std::clamp(y_.place(y), -1.0, 2.0)) * area_.height;
 }
 
 std::string Chart::pixel(Point point) const {
@@ -49,14 +49,14 @@ std::string Chart::pixel(Point point) const {
 
 void Chart::x_axis(std::string_view name, bool whole) {
   x_name(name);
-  double free_from = -frame_.left;
-  for (const Tick& tick : ticks(x_, std::max(frame_.width / 42, 5), whole)) {
+  double free_from = -area_.left;
+  for (const Tick& tick : ticks(x_, std::max(area_.width / 42, 5), whole)) {
     const double x = across(tick.value);
     const double half_width = 0.5 * letter_pixels * static_cast<double>(tick.text.size());
-    if (x - half_width >= free_from && x + half_width <= frame_.width + frame_.right) {
+    if (x - half_width >= free_from && x + half_width <= area_.width + area_.right) {
       axes_ += fmt::format(
           R"(<path class="axis" d="M{0:.1f} {1}v4"/><text x="{0:.1f}" y="{2}" text-anchor="middle">{3}</text>)",
-          x, frame_.height, frame_.height + 16, tick.text);
+          x, area_.height, area_.height + 16, tick.text);
       free_from = x + half_width + 4;
     }
   }
@@ -66,32 +66,32 @@ void Chart::x_axis(std::string_view name, const std::vector<std::string>& labels
   x_name(name);
   for (std::size_t k = 0; k < labels.size(); ++k) {
     if (!labels[k].empty()) {
-      const auto room = static_cast<std::size_t>(frame_.width) / labels.size() / (letter_pixels - 1);
+      const auto room = static_cast<std::size_t>(area_.width) / labels.size() / (letter_pixels - 1);
       axes_ += fmt::format(R"(<text x="{:.1f}" y="{}" text-anchor="middle">{}</text>)", across(k + 1.0),
-                           frame_.height + 16, escape_html(fit(labels[k], room, Terminal())));
+                           area_.height + 16, escape_html(elide(labels[k], room, Terminal())));
     }
   }
 }
 
 void Chart::x_name(std::string_view name) {
-  axes_ += fmt::format(R"(<path class="axis" d="M0 {}h{}"/>)", frame_.height, frame_.width);
-  axes_ += fmt::format(R"(<text class="name" x="{}" y="{}" text-anchor="middle">{}</text>)", frame_.width / 2,
-                       frame_.height + 32, label_within(name, frame_.width));
+  axes_ += fmt::format(R"(<path class="axis" d="M0 {}h{}"/>)", area_.height, area_.width);
+  axes_ += fmt::format(R"(<text class="name" x="{}" y="{}" text-anchor="middle">{}</text>)", area_.width / 2,
+                       area_.height + 32, label_within(name, area_.width));
 }
 
 void Chart::y_axis(std::string_view name) {
-  for (const Tick& tick : ticks(y_, std::max(frame_.height / 20, 4))) {
+  for (const Tick& tick : ticks(y_, std::max(area_.height / 20, 4))) {
     y_label(tick.value, tick.text);
   }
   axes_ += fmt::format(
       R"svg(<text class="name" transform="rotate(-90)" x="{}" y="{}" text-anchor="middle">{}</text>)svg",
-      -frame_.height / 2, 11 - frame_.left, label_within(name, frame_.height));
+      -area_.height / 2, 11 - area_.left, label_within(name, area_.height));
 }
 
 void Chart::y_label(double y, std::string_view text) {
   axes_ += fmt::format(
       R"(<path class="grid" d="M0 {0:.1f}h{1}"/><text x="-5" y="{0:.1f}" dy="4" text-anchor="end">{2}</text>)",
-      down(y), frame_.width, label_within(text, std::max(frame_.left, 90)));
+      down(y), area_.width, label_within(text, std::max(area_.left, 90)));
 }
 
 void Chart::stroke(std::string_view path, Pen pen, std::string_view cap) {
@@ -156,9 +156,9 @@ std::string Chart::svg(std::string_view title) const {
   return fmt::format(R"(<svg role="img" aria-label="{0}" width="{1}" height="{2}" viewBox="{3} {4} {1} {2}">)"
                      R"({5}<svg width="{6}" height="{7}">{8}</svg></svg>)"
                      "\n",
-                     escape_html(title), frame_.left + frame_.width + frame_.right,
-                     frame_.top + frame_.height + frame_.bottom, -frame_.left, -frame_.top, axes_,
-                     frame_.width, frame_.height, marks_);
+                     escape_html(title), area_.left + area_.width + area_.right,
+                     area_.top + area_.height + area_.bottom, -area_.left, -area_.top, axes_, area_.width,
+                     area_.height, marks_);
 }
 
 }  // namespace reckon

@@ -26,7 +26,7 @@ inline constexpr std::string_view alarm_colour = "#d6363c";
 std::string_view series_colour(std::size_t index);
 
 // In pixels: the plotting area, and the room around it for labels.
-struct Frame {
+struct ChartArea {
   int width = 250;
   int height = 110;
   int left = 52;
@@ -38,7 +38,7 @@ struct Frame {
 // What lies outside the ranges is cut off.
 class Chart {
  public:
-  Chart(Frame frame, Range x, Range y) : frame_(frame), x_(x), y_(y) {}
+  Chart(ChartArea area, Range x, Range y) : area_(area), x_(x), y_(y) {}
 
   void x_axis(std::string_view name, bool whole = false);
   void x_axis(std::string_view name, const std::vector<std::string>& labels);  // At 1, 2, ...
@@ -60,7 +60,7 @@ class Chart {
   void x_name(std::string_view name);
   void stroke(std::string_view path, Pen pen, std::string_view cap);
 
-  Frame frame_;
+  ChartArea area_;
   Range x_;
   Range y_;
   std::string axes_;

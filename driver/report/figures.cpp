@@ -12,7 +12,7 @@
 namespace reckon {
 namespace {
 
-constexpr Frame wide_frame{.width = 390, .height = 170, .left = 66};
+constexpr ChartArea wide_area{.width = 390, .height = 170, .left = 66};
 
 Range mass_range(const Histogram& bins) {
   return {0, std::max(1.15 * std::ranges::max(bins.mass), 1e-9)};
@@ -48,7 +48,7 @@ std::vector<Point> pick_points(In x, In y, const std::vector<std::size_t>& draws
 
 std::string curve_figure(const std::vector<Point>& points, Range x, Range y, std::string_view x_name,
                          std::string_view y_name, bool dotted) {
-  Chart chart(wide_frame, padded(x), padded(y));
+  Chart chart(wide_area, padded(x), padded(y));
   chart.x_axis(x_name, dotted);
   chart.y_axis(y_name);
   chart.line(points, {});
@@ -169,12 +169,12 @@ std::string corner_figure(const Result& result, const std::vector<std::size_t>& 
     const bool is_last = row + 1 == elements.size();
     html += R"(<div class="row" style="gap: 0; flex-wrap: nowrap">)";
     for (std::size_t column = 0; column <= row; ++column) {
-      const Frame frame{.width = side,
-                        .height = side,
-                        .left = column == 0 ? 62 : 4,
-                        .bottom = is_last ? 36 : 4,
-                        .right = 10};
-      Chart chart(frame, padded(bins[column].range),
+      const ChartArea area{.width = side,
+                           .height = side,
+                           .left = column == 0 ? 62 : 4,
+                           .bottom = is_last ? 36 : 4,
+                           .right = 10};
+      Chart chart(area, padded(bins[column].range),
                   row == column ? mass_range(bins[row]) : padded(bins[row].range));
       const std::string& name = result.summaries[elements[column]].label;
       chart.x_axis(name, bins[column].whole);
@@ -218,7 +218,7 @@ std::string interval_figure(const Result& result, const Variable& variable) {
       escape_html(variable.name), panels);
 }
 
-std::string predictive_figure(const Predictive& check) {
+std::string predictive_figure(const PredictiveCheck& check) {
   // With few values, a single replicate's outline is only noise.
   const std::size_t outlines =
       check.observed.size() < 30 ? 0 : std::min<std::size_t>(check.replicates.rows(), 20);

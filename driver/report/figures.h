@@ -15,7 +15,7 @@ std::string trace_figure(const Result& result, std::size_t element);
 std::string autocorrelation_figure(const Result& result, std::size_t element);
 std::string corner_figure(const Result& result, const std::vector<std::size_t>& elements);
 std::string interval_figure(const Result& result, const Variable& variable);
-std::string predictive_figure(const Predictive& check);
+std::string predictive_figure(const PredictiveCheck& check);
 std::string ladder_figures(const Ladder& ladder);
 std::string nested_figures(const NestedTrace& trace);
 

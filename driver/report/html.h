@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "driver/view/wording.h"
+#include "driver/view/result_text.h"
 
 namespace reckon {
 

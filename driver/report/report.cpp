@@ -18,7 +18,7 @@ std::string as_row(const std::string& figures) {
   return figures.empty() ? "" : "<div class=\"row\">" + figures + "</div>\n";
 }
 
-// Those worth a figure: the one that mixed worst, then one element of each variable in turn, small
+// The elements worth a figure: the one that mixed worst, then one element of each variable in turn, small
 // variables first.
 std::vector<std::size_t> featured_elements(const Result& result, std::size_t count) {
   std::vector<std::size_t> elements;
@@ -52,7 +52,7 @@ std::string verdict_html(const Result& result) {
   if (result.warnings.empty() && !result.interrupted) {
     html += "<p class=\"fine\">The run raised no warning.</p>\n";
   }
-  for (const std::string& line : findings(result, "±")) {
+  for (const std::string& line : evidence_and_notes(result, "±")) {
     html += fmt::format("<p>{}</p>\n", escape_html(line));
   }
   return html;
@@ -134,7 +134,7 @@ std::string intervals_section(const Result& result) {
 
 std::string sampling_remark(const ReportContext& context) {
   const auto sampled = std::ranges::find_if(
-      context.checks, [](const Predictive& check) { return check.observed.size() < check.count; });
+      context.checks, [](const PredictiveCheck& check) { return check.observed.size() < check.count; });
   return sampled == context.checks.end()
              ? ""
              : fmt::format(" The plots show a random sample of the {}.", counted(sampled->count, "value"));
@@ -144,7 +144,7 @@ std::string bands_section(const ReportContext& context, double level) {
   constexpr std::size_t most_figures = 24;
   std::string figures;
   std::size_t count = 0;
-  for (const Predictive& check : context.checks) {
+  for (const PredictiveCheck& check : context.checks) {
     for (const Covariate& covariate : check.covariates) {
       figures += ++count <= most_figures ? band_figure(check, covariate, level) : "";
     }
@@ -163,7 +163,7 @@ std::string bands_section(const ReportContext& context, double level) {
 
 std::string predictive_section(const ReportContext& context) {
   std::string figures;
-  for (const Predictive& check : context.checks) {
+  for (const PredictiveCheck& check : context.checks) {
     figures += predictive_figure(check);
   }
   const std::string excuse =

@@ -11,7 +11,7 @@ namespace reckon {
 struct ReportContext {
   std::string title;
   std::string model_text;
-  std::vector<Predictive> checks;
+  std::vector<PredictiveCheck> checks;
   std::string missing_checks;  // Why some are absent.
 };
 

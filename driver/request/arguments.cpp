@@ -10,8 +10,8 @@
 #include <random>
 #include <utility>
 
-#include "driver/data/cells.h"
 #include "driver/terminal/terminal.h"
+#include "engine/data/fields/cells.h"
 #include "grammar/wording.h"
 
 namespace reckon {
@@ -59,14 +59,14 @@ void refuse_unknown_options(const Usage& usage, const std::vector<std::string>& 
     if (operand.size() > 1 && operand.starts_with('-')) {
       const std::string name = operand.substr(0, operand.find('='));
       throw UsageError(fmt::format("{} has no option {}{}", usage.name, name,
-                                   guess_at(name, {usage.options.begin(), usage.options.end()})));
+                                   did_you_mean(name, {usage.options.begin(), usage.options.end()})));
     }
   }
 }
 
 }  // namespace
 
-std::string guess_at(std::string_view word, const std::vector<std::string>& candidates) {
+std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates) {
   const std::vector<std::string> notes = suggestion(word, candidates);
   return notes.empty() ? "" : "; " + notes.front();
 }
@@ -119,7 +119,8 @@ std::optional<Request> read_request(const Usage& usage, const std::vector<std::s
                          ? fmt::format("{} needs a value", message.substr(0, message.find(':')))
                          : error.what());
   }
-  Request request{.operands = parser.remaining()};
+  Request request;
+  request.operands = parser.remaining();
   std::erase(request.operands, "--");
   request.run.seed = 1 + std::random_device()() % 999'999;
   for (std::size_t i = 0; i < parsed.size(); ++i) {

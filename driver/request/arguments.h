@@ -18,7 +18,7 @@ struct Usage {
 };
 
 // "; did you mean ...?", or nothing.
-std::string guess_at(std::string_view word, const std::vector<std::string>& candidates);
+std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates);
 
 std::string help_text(const Usage& usage);
 void check_operand_count(const Usage& usage, const std::vector<std::string>& operands);

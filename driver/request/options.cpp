@@ -8,8 +8,7 @@
 #include <filesystem>
 #include <limits>
 
-#include "driver/data/cells.h"
-#include "driver/view/numbers.h"
+#include "engine/data/fields/cells.h"
 #include "runtime/run.h"
 
 namespace reckon {
@@ -72,7 +71,7 @@ Assignment assignment_from(std::string_view text) {
   return {std::string(trim(text.substr(0, equals))), std::string(text.substr(equals + 1))};
 }
 
-void add_start(Word text, StartRequest& starts) {
+void add_start(Word text, StartSources& starts) {
   if (is_assignment(text)) {
     starts.values.push_back(assignment_from(text));
   } else if (text.empty()) {
@@ -199,6 +198,10 @@ OptionNames fit_options(const OptionNames& more) {
 OptionNames run_options() {
   return fit_options(
       {"--level", "--loo", "--out", "--force", "--checkpoint-every", "--all", "--json", "--strict"});
+}
+
+OptionNames prediction_options() {
+  return {"-o,--output", "--set", "--seed", "--level", "--threads", "--all", "--json", "--strict"};
 }
 
 std::vector<std::string> method_names() {

@@ -25,10 +25,11 @@ bool is_assignment(const std::string& word);
 
 using OptionNames = std::vector<std::string_view>;
 
-// Those that shape the compiled model, those that shape a fit, and all that `run` takes.
+// The options that shape the compiled model, those that shape a fit, and all that `run` and `predict` take.
 OptionNames model_options(const OptionNames& more = {});
 OptionNames fit_options(const OptionNames& more = {});
 OptionNames run_options();
+OptionNames prediction_options();
 
 std::vector<std::string> method_names();
 std::vector<std::string> stage_names();

@@ -76,7 +76,8 @@ std::string with_axis(const std::vector<std::string>& rows, const std::string& t
   std::string text;
   for (std::size_t row = 0; row < rows.size(); ++row) {
     const std::string label = row == 0 ? top : row + 1 == rows.size() ? bottom : "";
-    text += pad_left(fit(label, plot_margin - 2, terminal), plot_margin - 2) + " " + terminal.glyph("│", "|");
+    text +=
+        pad_left(elide(label, plot_margin - 2, terminal), plot_margin - 2) + " " + terminal.glyph("│", "|");
     text += rows[row].substr(0, rows[row].find_last_not_of(' ') + 1) + '\n';
   }
   return text;

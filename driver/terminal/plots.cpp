@@ -20,7 +20,7 @@ std::size_t plot_columns(const Terminal& terminal) {
 
 std::string plot_title(const Result& result, std::size_t element, std::string_view remark,
                        const Terminal& terminal) {
-  const std::string name = fit(result.summaries[element].label, terminal.width, terminal);
+  const std::string name = elide(result.summaries[element].label, terminal.width, terminal);
   const bool has_room = display_width(name) + 2 + display_width(remark) <= terminal.width;
   return terminal.paint(Style::bold, name) + (has_room ? "  " + terminal.paint(Style::faint, remark) : "") +
          '\n';
@@ -115,7 +115,7 @@ std::string plot_pair(const Result& result, std::size_t across, std::size_t up, 
   for (const std::size_t draw : divergent) {
     canvas.mark(x[draw], y[draw]);
   }
-  const std::string name = fit(result.summaries[across].label, columns, terminal);
+  const std::string name = elide(result.summaries[across].label, columns, terminal);
   return plot_title(result, up, divergent.empty() ? "" : "x marks a divergence", terminal) +
          with_axis(canvas.rows(terminal), axis_label(y_range.upper, y_range),
                    axis_label(y_range.lower, y_range), terminal) +
@@ -192,7 +192,7 @@ std::string plot(std::string_view kind, const Result& result, Elements elements,
   return found->draw(result, elements, terminal) + rest;
 }
 
-std::string plot_predictive(const Predictive& check, const Terminal& terminal) {
+std::string plot_predictive(const PredictiveCheck& check, const Terminal& terminal) {
   const std::size_t columns = plot_columns(terminal);
   const Histogram made = predictive_histogram(check, columns / 2);
   const Histogram observed = rebin(check.observed, {}, made);
@@ -202,7 +202,7 @@ std::string plot_predictive(const Predictive& check, const Terminal& terminal) {
   const std::string title =
       fmt::format("{}, and {} from the {}", check.name, counted(check.replicates.rows(), "replicate"),
                   check.from_prior ? "prior" : "posterior");
-  return terminal.paint(Style::bold, fit(title, terminal.width, terminal)) + '\n' +
+  return terminal.paint(Style::bold, elide(title, terminal.width, terminal)) + '\n' +
          with_axis(bar_rows(observed.mass, top, 4, thickness, terminal), "", "observed", terminal) +
          with_axis(bar_rows(made.mass, top, 4, thickness, terminal), "", "model", terminal) +
          horizontal_axis(made.range, thickness * made.mass.size(), made.whole, terminal) + '\n' +

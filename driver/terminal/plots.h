@@ -18,7 +18,7 @@ std::vector<std::string> plot_kinds();
 std::string plot(std::string_view kind, const Result& result, std::vector<std::size_t> elements,
                  const Terminal& terminal);
 
-std::string plot_predictive(const Predictive& check, const Terminal& terminal);
+std::string plot_predictive(const PredictiveCheck& check, const Terminal& terminal);
 
 // A histogram in one short line.
 std::string sparkline(In values, In weights, const Terminal& terminal);

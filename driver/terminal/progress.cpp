@@ -13,7 +13,7 @@ namespace {
 std::atomic<bool> stop_requested = false;
 std::atomic<std::time_t> stop_requested_at = 0;
 
-// `timeout` and `sudo` may deliver one signal twice, so a quick second one is not insistence.
+// `timeout` and `sudo` may deliver one signal twice, so only a later second one ends the process.
 void request_stop(int signal) {
   if (!stop_requested.exchange(true)) {
     stop_requested_at = std::time(nullptr);
@@ -25,7 +25,8 @@ void request_stop(int signal) {
 
 }  // namespace
 
-Watcher::Watcher() : monitor_([this](const Progress& progress) { show(progress); }, &stop_requested) {
+ProgressDisplay::ProgressDisplay()
+    : monitor_([this](const Progress& progress) { show(progress); }, &stop_requested) {
   stop_requested = false;
   struct sigaction action{};
   action.sa_handler = request_stop;
@@ -35,7 +36,7 @@ Watcher::Watcher() : monitor_([this](const Progress& progress) { show(progress);
   sigaction(SIGTERM, &action, &on_terminate_);
 }
 
-Watcher::~Watcher() {
+ProgressDisplay::~ProgressDisplay() {
   sigaction(SIGINT, &on_interrupt_, nullptr);
   sigaction(SIGTERM, &on_terminate_, nullptr);
   if (terminal_.interactive && last_shown_ > 0) {
@@ -43,11 +44,11 @@ Watcher::~Watcher() {
   }
 }
 
-const std::atomic<bool>& Watcher::stop_flag() {
+const std::atomic<bool>& ProgressDisplay::stop_flag() {
   return stop_requested;
 }
 
-void Watcher::show(const Progress& progress) {
+void ProgressDisplay::show(const Progress& progress) {
   const double now = stopwatch_.seconds();
   // A log file gets a line now and then, ever more rarely.
   if (now < (terminal_.interactive ? 0.3 : last_shown_ + std::max(10.0, last_shown_ / 4))) {
@@ -66,7 +67,7 @@ void Watcher::show(const Progress& progress) {
   const std::string bar =
       repeat(terminal_.glyph("█", "#"), done) + repeat(terminal_.glyph("░", "."), cells - done);
   const std::string line = fmt::format("{} {} {}", progress.stage, bar, figures);
-  std::fputs(fmt::format("\r{}\x1B[K", fit(line, terminal_.width - 1, terminal_)).c_str(), stderr);
+  std::fputs(fmt::format("\r{}\x1B[K", elide(line, terminal_.width - 1, terminal_)).c_str(), stderr);
 }
 
 }  // namespace reckon

@@ -10,12 +10,12 @@ namespace reckon {
 
 // While it lives, standard error shows the progress of a run that takes a while, and Ctrl-C or SIGTERM asks
 // the run to stop. A signal that comes over a second after the first ends the process.
-class Watcher {
+class ProgressDisplay {
  public:
-  Watcher();
-  Watcher(const Watcher&) = delete;
-  Watcher& operator=(const Watcher&) = delete;
-  ~Watcher();
+  ProgressDisplay();
+  ProgressDisplay(const ProgressDisplay&) = delete;
+  ProgressDisplay& operator=(const ProgressDisplay&) = delete;
+  ~ProgressDisplay();
 
   [[nodiscard]] const Monitor& monitor() const { return monitor_; }
   static const std::atomic<bool>& stop_flag();

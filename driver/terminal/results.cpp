@@ -16,7 +16,7 @@ std::vector<std::string> summary_lines(const Result& result, const std::vector<s
                                        const Terminal& terminal) {
   TextTable table = summary_table(result, elements);
   if (result.draw_count() > 0) {
-    TextColumn shapes{.is_text = true, .expendable = 6};
+    TextColumn shapes{.is_text = true, .drop_priority = 6};
     for (const std::size_t element : elements) {
       shapes.cells.push_back(
           terminal.paint(Style::blue, sparkline(result.element(element), result.weights, terminal)));
@@ -40,7 +40,7 @@ std::string describe_hidden(const Result& result, const Variable& variable, std:
       fmt::format("  {} {} more", terminal.glyph("…", "..."), format_count(variable.size - shown));
   text += std::isnan(ess) ? "" : fmt::format(", ess {} {:.0f}", terminal.glyph("≥", ">="), std::floor(ess));
   text += std::isnan(rhat) ? "" : fmt::format(", rhat {} {:.3f}", terminal.glyph("≤", "<="), rhat);
-  return terminal.paint(Style::faint, fit(text, terminal.width, terminal));
+  return terminal.paint(Style::faint, elide(text, terminal.width, terminal));
 }
 
 std::string render_modes(const Result& result, bool all, const Terminal& terminal) {
@@ -102,7 +102,7 @@ std::string render_result(const Result& result, bool all, const Terminal& termin
   if (result.modes.size() > 1) {
     text += '\n' + render_modes(result, all, terminal);
   }
-  const std::vector<std::string> lines = findings(result, terminal.glyph("±", "+/-"));
+  const std::vector<std::string> lines = evidence_and_notes(result, terminal.glyph("±", "+/-"));
   text += lines.empty() ? "" : "\n";
   for (const std::string& line : lines) {
     text += line + '\n';

@@ -80,17 +80,17 @@ std::size_t table_width(const TextTable& table) {
 void narrow_table(TextTable& table, const Terminal& terminal) {
   const std::size_t widest = std::max<std::size_t>(terminal.width / 3, 12);
   for (TextColumn& column : table) {
-    column.title = fit(column.title, widest, terminal);
+    column.title = elide(column.title, widest, terminal);
   }
   for (std::string& name : table.front().cells) {
-    name = fit(name, widest, terminal);
+    name = elide(name, widest, terminal);
   }
   while (table_width(table) > terminal.width) {
-    const int highest = std::ranges::max_element(table, {}, &TextColumn::expendable)->expendable;
+    const int highest = std::ranges::max_element(table, {}, &TextColumn::drop_priority)->drop_priority;
     if (highest == 0) {
       return;
     }
-    std::erase_if(table, [&](const TextColumn& column) { return column.expendable == highest; });
+    std::erase_if(table, [&](const TextColumn& column) { return column.drop_priority == highest; });
   }
 }
 
@@ -171,7 +171,7 @@ std::string pad_right(std::string_view text, std::size_t width) {
   return std::string(text).append(width - std::min(width, display_width(text)), ' ');
 }
 
-std::string fit(std::string_view text, std::size_t width, const Terminal& terminal) {
+std::string elide(std::string_view text, std::size_t width, const Terminal& terminal) {
   const std::vector<Character> all = characters(text);
   const std::size_t total = std::transform_reduce(all.begin(), all.end(), std::size_t{0}, std::plus(),
                                                   std::mem_fn(&Character::width));

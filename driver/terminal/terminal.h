@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "driver/view/wording.h"
+#include "driver/view/result_text.h"
 
 namespace reckon {
 
@@ -34,11 +34,11 @@ std::string repeat(std::string_view text, std::size_t times);
 std::string pad_left(std::string_view text, std::size_t width);
 std::string pad_right(std::string_view text, std::size_t width);
 // With an ellipsis in the middle if it is too wide, and '?' for each control character.
-std::string fit(std::string_view text, std::size_t width, const Terminal& terminal);
+std::string elide(std::string_view text, std::size_t width, const Terminal& terminal);
 std::vector<std::string> wrap(std::string_view text, std::size_t width);
 
-// A line for the titles and one for each row. To fit, it drops expendable columns, and wraps a last column
-// of text, whose line then holds newlines.
+// A line for the titles and one for each row. To fit, it drops columns by their priority, and wraps a last
+// column of text, whose line then holds newlines.
 std::vector<std::string> table_lines(TextTable table, const Terminal& terminal);
 std::string render_table(TextTable table, const Terminal& terminal);
 

@@ -31,7 +31,7 @@ RowGroups neighbouring_rows(In x, double count) {
 }
 
 // Where other predictors move the outcome too, single rows would give a ragged band.
-double bin_count(const Predictive& check, const Covariate& covariate, bool of_means) {
+double bin_count(const PredictiveCheck& check, const Covariate& covariate, bool of_means) {
   constexpr std::size_t few_values = 15;
   const auto rows = static_cast<double>(covariate.values.size());
   if (!covariate.levels.empty() ||
@@ -54,7 +54,7 @@ double mean_at(In values, const std::vector<std::size_t>& places) {
 
 }  // namespace
 
-Band fitted_band(const Predictive& check, const Covariate& covariate, double level) {
+Band fitted_band(const PredictiveCheck& check, const Covariate& covariate, double level) {
   constexpr double narrow_span = 4;
   const Range span = tail_quantiles(check.observed, {}, 0);
   Band band{.of_means = are_whole(check.observed) && span.upper - span.lower <= narrow_span};

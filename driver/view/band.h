@@ -18,6 +18,6 @@ struct Band {
   bool of_means = false;
 };
 
-Band fitted_band(const Predictive& check, const Covariate& covariate, double level);
+Band fitted_band(const PredictiveCheck& check, const Covariate& covariate, double level);
 
 }  // namespace reckon

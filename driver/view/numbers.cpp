@@ -59,11 +59,6 @@ std::string format_estimate(Estimate estimate, std::string_view plus_minus) {
                      plus_minus, format_significant(estimate.error, 2));
 }
 
-std::string format_count(std::uint64_t count) {
-  return count < 1000 ? std::to_string(count)
-                      : fmt::format("{},{:03}", format_count(count / 1000), count % 1000);
-}
-
 std::string format_seconds(double seconds) {
   if (seconds < 1e-6) {
     return fmt::format("{:.1f} ns", 1e9 * seconds);

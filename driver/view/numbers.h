@@ -1,12 +1,12 @@
 // Numbers with the digits that a reader needs.
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "driver/view/statistics.h"
+#include "engine/data/fields/cells.h"
 #include "grammar/wording.h"
 
 namespace reckon {
@@ -22,7 +22,6 @@ std::string format_significant(double value, int digits);
 int last_digit(const Summary& summary);
 
 std::string format_estimate(Estimate estimate, std::string_view plus_minus);
-std::string format_count(std::uint64_t count);  // 12,345
 std::string format_seconds(double seconds);
 
 struct Tick {

@@ -3,8 +3,7 @@
 
 #include <cstddef>
 #include <vector>
-
-#include "runtime/result.h"
+#include "engine/core/draws.h"
 
 namespace reckon {
 
@@ -42,15 +41,6 @@ std::vector<double> autocorrelation(const Result& result, std::size_t element, s
 // For each chain, its share of each equal part of the pooled ranks, scaled so that 1 is even.
 std::vector<std::vector<double>> rank_histograms(const Result& result, std::size_t element, std::size_t bins);
 
-// Up to `count` places among all draws, spread evenly over the posterior mass.
-std::vector<std::size_t> representative_draws(const Result& result, std::size_t count);
-// Up to `count` draws of equal weight, as nearly independent as the run allows.
-Table thinned_draws(const Result& result, std::size_t count, Random& random);
 std::vector<std::size_t> divergent_draws(const Result& result);
-
-// Whether the order of the draws means anything.
-inline bool has_markov_chains(const Result& result) {
-  return !result.independent && result.weights.empty();
-}
 
 }  // namespace reckon

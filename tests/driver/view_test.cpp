@@ -2,12 +2,10 @@
 
 #include <cmath>
 
-#include "driver/checking/uniformity.h"
 #include "driver/request/arguments.h"
 #include "driver/terminal/terminal.h"
 #include "driver/view/numbers.h"
 #include "driver/view/predictive.h"
-#include "runtime/streams.h"
 
 namespace reckon {
 namespace {
@@ -31,8 +29,8 @@ TEST(Histograms, RespectWeightsAndWholeNumbers) {
 
 TEST(Terminal, MeasuresAndShortensWideText) {
   EXPECT_EQ(display_width("\x1B[1m東京e\u0301\x1B[0m"), 5);
-  EXPECT_EQ(fit("a\x1B[2Jb", 20, {}), "a?[2Jb");
-  EXPECT_EQ(fit("alpha[a long label]", 12, {}), "alpha[…bel]");
+  EXPECT_EQ(elide("a\x1B[2Jb", 20, {}), "a?[2Jb");
+  EXPECT_EQ(elide("alpha[a long label]", 12, {}), "alpha[…bel]");
 }
 
 TEST(Words, SplitAtSpacesOutsideQuotesAndBrackets) {
@@ -41,44 +39,11 @@ TEST(Words, SplitAtSpacesOutsideQuotesAndBrackets) {
 }
 
 TEST(PredictiveTable, CountsTiesAsHalf) {
-  Predictive check("y", false, std::vector<double>{1, 3}, {0, 1});
+  PredictiveCheck check("y", false, std::vector<double>{1, 3}, {0, 1});
   for (const std::vector<double>& replicate : {std::vector<double>{0, 2}, {2, 2}, {2, 4}, {2, 6}}) {
     check.add_replicate(replicate);
   }
   EXPECT_THAT(predictive_table(check).back().cells, testing::ElementsAre("0.62", "0.50", "0.75", "0.50"));
-}
-
-// The truth is a rounded standard normal, so that there are ties; the draws are shifted and scaled.
-Uniformity test_ranks(double shift, double scale, Random& random) {
-  std::vector<double> ranks(300);
-  std::vector<double> draws(15);
-  for (double& rank : ranks) {
-    for (double& draw : draws) {
-      draw = std::round(2 * (shift + scale * standard_normal(random)));
-    }
-    rank = fractional_rank(std::round(2 * standard_normal(random)), draws, random);
-  }
-  return test_uniformity(ranks);
-}
-
-TEST(Uniformity, RejectsARightMethodAtItsLevel) {
-  Random random = stream(1, "level");
-  int rejections = 0;
-  for (int trial = 0; trial < 1000; ++trial) {
-    rejections += test_ranks(0, 1, random).p_value < 0.1 ? 1 : 0;
-  }
-  EXPECT_NEAR(rejections, 100, 4 * std::sqrt(1000 * 0.1 * 0.9));
-}
-
-TEST(Uniformity, NamesTheFault) {
-  Random random = stream(1, "power");
-  const std::tuple<double, double, std::string_view> cases[] = {
-      {0.5, 1, "too high"}, {-0.5, 1, "too low"}, {0, 0.6, "too narrow"}, {0, 1.7, "too wide"}};
-  for (const auto& [shift, scale, fault] : cases) {
-    const Uniformity test = test_ranks(shift, scale, random);
-    EXPECT_LT(test.p_value, 1e-4);
-    EXPECT_EQ(test.fault, fault);
-  }
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 # The code that reads users' files, compiled again under AddressSanitizer and UndefinedBehaviorSanitizer. These
 # objects take the place of their ordinary twins in the fuzzers, and in a second copy of the test programs.
-set(RECKON_SANITIZED_FOLDERS "grammar;compiler/check;compiler/ir;driver/data" CACHE STRING "What to instrument")
+set(RECKON_SANITIZED_FOLDERS "grammar;compiler/check;compiler/ir;engine/data" CACHE STRING "What to instrument")
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 
 add_library(sanitized_objects OBJECT)
@@ -15,10 +15,10 @@ target_compile_definitions(sanitized_objects PRIVATE _GLIBCXX_ASSERTIONS)
 target_link_options(sanitized_objects INTERFACE ${sanitizers} -fsanitize=fuzzer-no-link)
 set_target_properties(sanitized_objects PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
-foreach(folder grammar compiler driver)
+foreach(folder grammar compiler engine)
   add_executable(sanitized_${folder}_tests $<TARGET_OBJECTS:${folder}_tests>)
   target_link_libraries(sanitized_${folder}_tests
-    PRIVATE sanitized_objects reckon_driver $<TARGET_PROPERTY:${folder}_tests,LINK_LIBRARIES>)
+    PRIVATE sanitized_objects reckon_engine $<TARGET_PROPERTY:${folder}_tests,LINK_LIBRARIES>)
   add_test(NAME sanitized_${folder} COMMAND sanitized_${folder}_tests)
 endforeach()
 # A random model takes seconds to compile under the sanitizers.
@@ -27,7 +27,7 @@ set_tests_properties(sanitized_compiler PROPERTIES ENVIRONMENT RECKON_SEEDS=2)
 # A short seeded run. The inputs that it finds go to a folder that each run empties, so that it repeats.
 function(reckon_fuzzer name runs)
   add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
-  target_link_libraries(${name}_fuzzer PRIVATE sanitized_objects reckon_driver)
+  target_link_libraries(${name}_fuzzer PRIVATE sanitized_objects reckon_engine)
   target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
   add_test(NAME fuzz_${name}
     COMMAND sh -c "rm -rf ${name}_corpus && mkdir ${name}_corpus && exec \"$@\"" sh

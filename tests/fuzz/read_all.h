@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "driver/data/formats/read_file.h"
+#include "engine/data/formats/read_file.h"
 #include "grammar/diagnostic.h"
 
 namespace reckon {
