@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/check/data.h"
+#include "compiler/front/tables/data_source.h"
 #include "grammar/diagnostic.h"
 #include "runtime/model.h"
 

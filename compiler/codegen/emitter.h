@@ -12,7 +12,7 @@
 #include <optional>
 #include <unordered_map>
 
-#include "compiler/codegen/frame.h"
+#include "compiler/codegen/calling_convention.h"
 #include "compiler/ir/program.h"
 
 namespace reckon::codegen {

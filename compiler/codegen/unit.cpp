@@ -12,7 +12,7 @@
 #include <mutex>
 
 #include "compiler/codegen/emitter.h"
-#include "compiler/ir/cost.h"
+#include "compiler/ir/analysis/cost.h"
 
 namespace reckon::codegen {
 namespace {

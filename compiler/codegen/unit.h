@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "compiler/codegen/frame.h"
+#include "compiler/codegen/calling_convention.h"
 #include "compiler/ir/program.h"
 
 namespace reckon::codegen {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "compiler/check/check.h"
+#include "compiler/front/check.h"
 #include "compiler/ir/schedule.h"
 #include "compiler/passes/passes.h"
 

@@ -4,7 +4,7 @@
 #include <mutex>
 #include <optional>
 
-#include "compiler/codegen/frame.h"
+#include "compiler/codegen/calling_convention.h"
 #include "compiler/compile.h"
 #include "compiler/passes/pipeline.h"
 

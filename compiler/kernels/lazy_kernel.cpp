@@ -1,6 +1,6 @@
 #include "compiler/kernels/lazy_kernel.h"
 
-#include "compiler/ir/cost.h"
+#include "compiler/ir/analysis/cost.h"
 
 namespace reckon::kernels {
 namespace {

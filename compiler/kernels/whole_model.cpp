@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "compiler/ir/absence.h"
+#include "compiler/ir/analysis/absence.h"
 #include "compiler/ir/known.h"
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/lazy_kernel.h"

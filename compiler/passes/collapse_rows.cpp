@@ -7,11 +7,11 @@
 
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
+#include "compiler/passes/common/incremental_qr.h"
+#include "compiler/passes/common/row_groups.h"
+#include "compiler/passes/common/separate.h"
+#include "compiler/passes/common/summands.h"
 #include "compiler/passes/passes.h"
-#include "compiler/passes/row_groups.h"
-#include "compiler/passes/separate.h"
-#include "compiler/passes/summands.h"
-#include "compiler/passes/triangle.h"
 
 namespace reckon::ir {
 namespace {

@@ -1,6 +1,6 @@
 #include "compiler/ir/rewrite.h"
+#include "compiler/passes/autodiff/derivatives.h"
 #include "compiler/passes/passes.h"
-#include "compiler/passes/slopes.h"
 
 namespace reckon::ir {
 namespace {

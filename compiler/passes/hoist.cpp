@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "compiler/ir/cost.h"
+#include "compiler/ir/analysis/cost.h"
 #include "compiler/ir/rewrite.h"
 #include "compiler/ir/schedule.h"
 #include "compiler/passes/passes.h"

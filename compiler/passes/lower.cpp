@@ -2,8 +2,8 @@
 #include <map>
 
 #include "compiler/ir/schedule.h"
+#include "compiler/passes/autodiff/reverse_sweep.h"
 #include "compiler/passes/passes.h"
-#include "compiler/passes/reverse_sweep.h"
 
 namespace reckon::ir {
 namespace {

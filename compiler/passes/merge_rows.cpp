@@ -2,8 +2,8 @@
 
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
+#include "compiler/passes/common/row_groups.h"
 #include "compiler/passes/passes.h"
-#include "compiler/passes/row_groups.h"
 
 namespace reckon::ir {
 namespace {

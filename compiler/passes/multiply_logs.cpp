@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compiler/passes/common/summands.h"
 #include "compiler/passes/passes.h"
-#include "compiler/passes/summands.h"
 
 namespace reckon::ir {
 namespace {

@@ -1,9 +1,9 @@
 // The passes, each in the file of its name. pipeline.cpp says in which order they run, and why.
 #pragma once
 
+#include "compiler/ir/computation.h"
 #include "compiler/ir/program.h"
-#include "compiler/passes/computation.h"
-#include "compiler/passes/workshop.h"
+#include "compiler/passes/common/pass_cache.h"
 
 namespace reckon::ir {
 

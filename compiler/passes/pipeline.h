@@ -4,9 +4,9 @@
 #include <set>
 #include <string>
 
+#include "compiler/ir/computation.h"
 #include "compiler/ir/program.h"
-#include "compiler/passes/computation.h"
-#include "compiler/passes/workshop.h"
+#include "compiler/passes/common/pass_cache.h"
 
 namespace reckon::ir {
 

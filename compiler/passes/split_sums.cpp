@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "compiler/passes/common/summands.h"
 #include "compiler/passes/passes.h"
-#include "compiler/passes/summands.h"
 
 namespace reckon::ir {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/kernels/context.h"
-#include "compiler/passes/separate.h"
+#include "compiler/passes/common/separate.h"
 
 namespace reckon::plan {
 

@@ -1,7 +1,7 @@
 // Finds whether the whole posterior is a product of closed forms.
 #pragma once
 
-#include "compiler/plan/survey.h"
+#include "compiler/plan/conjugacy_analysis.h"
 
 namespace reckon::plan {
 

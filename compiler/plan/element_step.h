@@ -1,7 +1,7 @@
 // The conditional density of each element of a parameter, from only the terms that read it.
 #pragma once
 
-#include "compiler/plan/touches.h"
+#include "compiler/plan/accesses.h"
 
 namespace reckon::plan {
 

@@ -6,7 +6,7 @@
 
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
-#include "compiler/plan/touches.h"
+#include "compiler/plan/accesses.h"
 
 namespace reckon::plan {
 namespace {

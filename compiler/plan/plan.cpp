@@ -4,14 +4,14 @@
 
 #include <algorithm>
 
-#include "compiler/ir/absence.h"
+#include "compiler/ir/analysis/absence.h"
 #include "compiler/plan/closed_posterior.h"
+#include "compiler/plan/conjugacy_analysis.h"
 #include "compiler/plan/conjugate_draws.h"
 #include "compiler/plan/element_step.h"
 #include "compiler/plan/gaussian_block.h"
 #include "compiler/plan/marginalize.h"
 #include "compiler/plan/noncentre.h"
-#include "compiler/plan/survey.h"
 
 namespace reckon::plan {
 namespace {

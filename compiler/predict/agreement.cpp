@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "compiler/check/dependence.h"
+#include "compiler/front/core/dependence.h"
 #include "compiler/ir/interpreter.h"
 #include "compiler/ir/rewrite.h"
 #include "compiler/ir/schedule.h"

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "compiler/check/input.h"
-#include "compiler/check/missing.h"
-#include "compiler/check/names.h"
-#include "compiler/check/parameter.h"
-#include "compiler/check/statement.h"
+#include "compiler/front/distributions/missing.h"
+#include "compiler/front/distributions/parameter.h"
+#include "compiler/front/inputs/input.h"
+#include "compiler/front/lower/statement.h"
+#include "compiler/front/resolve/names.h"
 #include "compiler/ir/known.h"
 #include "compiler/predict/new_rows.h"
 #include "compiler/simulate/influence.h"

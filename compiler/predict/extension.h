@@ -1,9 +1,9 @@
-// A model lowered for its fitted data with the new data after them. See compiler/check/tables/growth.h.
+// A model lowered for its fitted data with the new data after them. See compiler/front/core/growth.h.
 #pragma once
 
 #include <map>
 
-#include "compiler/check/tables/growth.h"
+#include "compiler/front/core/growth.h"
 
 namespace reckon::prediction {
 

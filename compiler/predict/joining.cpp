@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "compiler/check/labels.h"
-#include "compiler/check/limits.h"
+#include "compiler/front/tables/labels.h"
+#include "compiler/front/tables/limits.h"
 #include "compiler/predict/extension.h"
 #include "grammar/wording.h"
 

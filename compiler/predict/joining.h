@@ -1,7 +1,7 @@
 // One input of the fit and the same input of the new data, as one array.
 #pragma once
 
-#include "compiler/check/data.h"
+#include "compiler/front/tables/data_source.h"
 #include "grammar/syntax.h"
 
 namespace reckon::prediction {

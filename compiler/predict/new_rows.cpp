@@ -6,11 +6,11 @@
 #include <cmath>
 #include <numeric>
 
-#include "compiler/check/input_request.h"
-#include "compiler/check/limits.h"
-#include "compiler/check/observed.h"
-#include "compiler/check/tables/dates.h"
-#include "compiler/check/tables/input_set.h"
+#include "compiler/front/inputs/input_set.h"
+#include "compiler/front/resolve/observed.h"
+#include "compiler/front/tables/dates.h"
+#include "compiler/front/tables/input_request.h"
+#include "compiler/front/tables/limits.h"
 #include "compiler/ir/known.h"
 #include "compiler/predict/joining.h"
 #include "compiler/simulate/influence.h"

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "compiler/check/generative.h"
+#include "compiler/front/core/generative.h"
 #include "grammar/syntax.h"
 
 namespace reckon::prediction {

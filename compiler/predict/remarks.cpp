@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "compiler/check/labels.h"
+#include "compiler/front/tables/labels.h"
 #include "compiler/ir/rewrite.h"
 #include "grammar/wording.h"
 

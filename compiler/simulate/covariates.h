@@ -1,7 +1,7 @@
 // The predictors of an observation, for plots.
 #pragma once
 
-#include "compiler/check/generative.h"
+#include "compiler/front/core/generative.h"
 #include "grammar/syntax.h"
 
 namespace reckon::simulation {

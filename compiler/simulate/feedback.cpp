@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "compiler/check/message.h"
+#include "compiler/front/core/message.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 

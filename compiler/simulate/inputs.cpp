@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "compiler/check/message.h"
+#include "compiler/front/core/message.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "compiler/simulate/equations.h"

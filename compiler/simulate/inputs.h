@@ -1,7 +1,7 @@
 // Defines each drawn input from the draws of the statements that observe it.
 #pragma once
 
-#include "compiler/check/generative.h"
+#include "compiler/front/core/generative.h"
 
 namespace reckon::simulation {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "compiler/check/dependence.h"
-#include "compiler/check/generative.h"
+#include "compiler/front/core/dependence.h"
+#include "compiler/front/core/generative.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/schedule.h"
 #include "compiler/simulate/covariates.h"

@@ -4,7 +4,7 @@
 #include <map>
 #include <memory>
 
-#include "compiler/check/data.h"
+#include "compiler/front/tables/data_source.h"
 #include "grammar/diagnostic.h"
 #include "runtime/model.h"
 

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <variant>
 
-#include "compiler/check/labels.h"
-#include "compiler/check/message.h"
-#include "compiler/check/tables/dates.h"
-#include "compiler/ir/absence.h"
+#include "compiler/front/core/message.h"
+#include "compiler/front/tables/dates.h"
+#include "compiler/front/tables/labels.h"
+#include "compiler/ir/analysis/absence.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/schedule.h"
 #include "compiler/simulate/feedback.h"

@@ -1,5 +1,5 @@
 // check and emit.
-#include "compiler/check/check.h"
+#include "compiler/front/check.h"
 
 #include <fmt/format.h>
 

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "compiler/check/labels.h"
+#include "compiler/front/tables/labels.h"
 #include "driver/terminal/results.h"
 #include "driver/view/numbers.h"
 #include "grammar/parse.h"

@@ -1,6 +1,6 @@
 #include "driver/prompt/library.h"
 
-#include "compiler/check/check.h"
+#include "compiler/front/check.h"
 #include "grammar/parse.h"
 #include "stdlib/stdlib.h"
 

@@ -4,7 +4,7 @@
 #include <iterator>
 #include <span>
 
-#include "compiler/check/input_request.h"
+#include "compiler/front/tables/input_request.h"
 #include "engine/data/fields/cells.h"
 
 namespace reckon {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "compiler/check/check.h"
+#include "compiler/front/check.h"
 #include "driver/terminal/terminal.h"
 #include "engine/data/fields/cells.h"
 #include "grammar/text_file.h"

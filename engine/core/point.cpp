@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "compiler/check/check.h"
+#include "compiler/front/check.h"
 #include "engine/core/draws.h"
 
 namespace reckon {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/check/data.h"
+#include "compiler/front/tables/data_source.h"
 #include "engine/core/problem.h"
 #include "runtime/result.h"
 

@@ -6,8 +6,8 @@
 #include <filesystem>
 #include <set>
 
-#include "compiler/check/check.h"
-#include "compiler/check/input_request.h"
+#include "compiler/front/check.h"
+#include "compiler/front/tables/input_request.h"
 #include "engine/data/fields/cells.h"
 #include "engine/data/sheet_choice.h"
 #include "grammar/parse.h"

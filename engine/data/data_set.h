@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/check/data.h"
+#include "compiler/front/tables/data_source.h"
 #include "engine/data/fields/array_values.h"
 #include "engine/data/fields/data_field.h"
 #include "engine/data/fields/sheet.h"

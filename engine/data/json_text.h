@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "compiler/check/data.h"
+#include "compiler/front/tables/data_source.h"
 #include "runtime/io/json.h"
 
 namespace reckon {

@@ -7,8 +7,8 @@
 #include <iterator>
 #include <utility>
 
-#include "compiler/check/labels.h"
-#include "compiler/check/tables/dates.h"
+#include "compiler/front/tables/dates.h"
+#include "compiler/front/tables/labels.h"
 #include "engine/data/fields/cells.h"
 #include "engine/data/reshape.h"
 #include "grammar/diagnostic.h"

@@ -8,7 +8,7 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "compiler/check/limits.h"
+#include "compiler/front/tables/limits.h"
 #include "engine/data/fields/cells.h"
 #include "grammar/diagnostic.h"
 #include "grammar/wording.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/check/data.h"
+#include "compiler/front/tables/data_source.h"
 
 namespace reckon {
 

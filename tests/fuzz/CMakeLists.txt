@@ -1,6 +1,6 @@
 # The code that reads users' files, compiled again under AddressSanitizer and UndefinedBehaviorSanitizer. These
 # objects take the place of their ordinary twins in the fuzzers, and in a second copy of the test programs.
-set(RECKON_SANITIZED_FOLDERS "grammar;compiler/check;compiler/ir;engine/data" CACHE STRING "What to instrument")
+set(RECKON_SANITIZED_FOLDERS "grammar;compiler/front;compiler/ir;engine/data" CACHE STRING "What to instrument")
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 
 add_library(sanitized_objects OBJECT)

@@ -1,7 +1,7 @@
 // Any bytes, as a model, pass the parser and the checker or give an Error.
 #include <cstdint>
 
-#include "compiler/check/check.h"
+#include "compiler/front/check.h"
 #include "grammar/parse.h"
 #include "grammar/text_file.h"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/check/data.h"
+#include "compiler/front/tables/data_source.h"
 
 namespace reckon {
 

@@ -9,7 +9,7 @@
 #include <optional>
 #include <utility>
 
-#include "compiler/check/labels.h"
+#include "compiler/front/tables/labels.h"
 #include "engine/data/fields/array_values.h"
 #include "engine/data/fields/cells.h"
 #include "engine/data/fields/sheet.h"

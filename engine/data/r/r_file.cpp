@@ -7,7 +7,7 @@
 #include <memory>
 #include <utility>
 
-#include "compiler/check/labels.h"
+#include "compiler/front/tables/labels.h"
 #include "engine/data/fields/array_values.h"
 #include "engine/data/fields/cells.h"
 #include "engine/data/r/bugs_columns.h"

@@ -7,7 +7,7 @@
 #include <memory>
 #include <utility>
 
-#include "compiler/check/labels.h"
+#include "compiler/front/tables/labels.h"
 #include "engine/data/fields/cells.h"
 #include "engine/data/text/layout.h"
 #include "engine/data/text/number_columns.h"

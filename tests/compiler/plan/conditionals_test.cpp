@@ -5,10 +5,10 @@
 
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/whole_model.h"
+#include "compiler/plan/conjugacy_analysis.h"
 #include "compiler/plan/conjugate_draws.h"
 #include "compiler/plan/gaussian_block.h"
 #include "compiler/plan/plan.h"
-#include "compiler/plan/survey.h"
 #include "tests/compiler/models.h"
 
 namespace reckon {

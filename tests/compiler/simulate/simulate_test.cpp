@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "compiler/check/check.h"
+#include "compiler/front/check.h"
 
 namespace reckon {
 namespace {

@@ -1,0 +1,117 @@
+// The model under construction, and the place in it at which an expression is being lowered.
+#pragma once
+
+#include <unordered_map>
+#include <unordered_set>
+
+#include "compiler/front/core/generative.h"
+#include "compiler/front/core/message.h"
+#include "compiler/front/resolve/definitions.h"
+#include "compiler/ir/model.h"
+
+namespace reckon::checker {
+
+using Labels = std::shared_ptr<const std::vector<std::string>>;
+
+struct Growth;
+
+// Holds items on a stack, for its own lifetime.
+template <class T>
+class Pushed {
+ public:
+  explicit Pushed(std::vector<T>& stack, const std::vector<T>& items = {})
+      : stack_(stack), before_(stack.size()) {
+    stack.insert(stack.end(), items.begin(), items.end());
+  }
+  Pushed(const Pushed&) = delete;
+  Pushed& operator=(const Pushed&) = delete;
+  ~Pushed() { stack_.resize(before_); }
+
+ private:
+  std::vector<T>& stack_;
+  std::size_t before_;
+};
+
+class Context {
+ public:
+  explicit Context(const std::shared_ptr<const Source>& source) : definitions(source) {}
+
+  Definitions definitions;
+  ir::Model model;
+  ir::Graph& graph = *model.graph;
+
+  Reading reading = Reading::fit;
+  std::vector<Replicate> replicates;
+  std::vector<DrawnInput> drawn_inputs;
+  Growth* growth = nullptr;  // In a prediction; see growth.h.
+
+  Exprs open;    // The indices of the enclosing loops, definitions and comprehensions, outermost first.
+  Exprs guards;  // The conditions of the enclosing branches.
+  std::vector<const Expression*> underway;  // The expressions being lowered, outermost first.
+  // Calls of log_density that a factor adds up. Data outside their support is a mistake, as in an
+  // observation.
+  std::unordered_set<const Expression*> added_densities;
+
+  // Where to point a message about `span`: at the user's call, if it lies in the library.
+  [[nodiscard]] Span blame(const Span& span) const { return in_library(span) ? site_ : span; }
+  void enter(const Span& call) { site_ = blame(call); }
+  [[nodiscard]] const Span& site() const { return site_; }
+  void warn(Diagnostic warning);  // Once for each place, however often it is lowered.
+
+  // Throws if the model has outgrown the limits.
+  void charge(const Value& value, const Span& span);
+
+  // Indices.
+  Expr axis(Expr extent);
+  Exprs axes(const Exprs& extents);
+  Exprs copies(const Exprs& axes);  // With their labels.
+  std::unordered_map<Expr, Labels> labels;
+  std::unordered_map<Expr, std::string> index_names;
+  // What to put in place of indices whose ranges depend on parameters, so that they take every possible
+  // value.
+  Exprs padded(const Exprs& indices);
+
+  // Arrays.
+  const ir::Array* array(std::string name, Type type, const Exprs& indices);
+  void add(ir::Family family);
+  void add_term(ir::Term term);
+  // The arrays that the model names, with their origins if they are inputs.
+  std::unordered_map<const ir::Array*, std::shared_ptr<const Origin>> named;
+  std::unordered_map<std::string, std::shared_ptr<const Origin>> origins;
+  // What reads one of these may be part of a recurrence, so it has to share the recurrence's loops.
+  std::unordered_set<const ir::Array*> sequential;
+  std::unordered_set<const ir::Array*> predictor_gaps;  // Cells that must not be read; see predictor_gaps.h.
+  std::vector<ir::Family> routines;                     // Those called so far; see temporaries.h.
+
+  // `expr`, if it is an element of a named array; else `text`, which is how the model spells it.
+  [[nodiscard]] Mention mention(Expr expr, std::string_view text, const Exprs& subscripts = {}) const;
+
+  // An integer array that is not known, but lies in a range wherever the density is finite.
+  void note_range(const ir::Array* array, ir::Range range);
+  // The same integer with a finite range, if those of the arrays that it reads give it one.
+  Expr bounded(Expr integer);
+
+  // Computes the families of the current statement that data alone decide.
+  void bind_known();
+  void finish_statement();
+
+  // Lowering starts again from a mark when it has learned what it needed; see block.h.
+  struct Mark {
+    std::size_t families, terms, parameters, outputs, routines, replicates;
+  };
+  [[nodiscard]] Mark mark() const;
+  void rewind(const Mark& mark);
+
+ private:
+  std::size_t depth_of(Expr expr);
+  Expr clamp_loads(Expr integer, std::unordered_map<Expr, Expr>& done);
+
+  Span site_;
+  std::size_t steps_ = 0;
+  std::size_t settled_families_ = 0;
+  std::vector<std::uint32_t> depths_;
+  std::unordered_map<Expr, Expr> padded_;
+  std::unordered_map<const ir::Array*, ir::Range> ranges_;
+};
+
+}  // namespace reckon::checker

@@ -1,0 +1,29 @@
+// Values that are computed once into arrays of their own, for each value of the indices that they use.
+#pragma once
+
+#include "compiler/front/core/context.h"
+
+namespace reckon::checker {
+
+// `element` where the enclosing branches are taken. Elsewhere its requirements must not be tested.
+Expr where_reached(const Context& context, Expr element);
+
+// The indices, other than `axes`, that a family of `element` has to loop over.
+Exprs frame_of(const Context& context, Expr element, const Exprs& axes);
+
+Value store(Context& context, const Value& value, std::string name);
+
+// Stores what is costly or wrong to repeat: an array of reductions, and anything random.
+Value keep(Context& context, const Value& value, std::string name);
+
+// Stores a vector or matrix unless it already lies in memory as a routine needs it.
+Value contiguous(Context& context, const Value& value);
+
+// The same call on the same arrays is made once.
+Value call_routine(Context& context, std::string_view name, const std::vector<Value>& arguments,
+                   const Exprs& extents);
+
+// A fresh variate on (0, 1) for each value of the open indices, and each element.
+Value uniform_draws(Context& context, const Exprs& extents = {});
+
+}  // namespace reckon::checker

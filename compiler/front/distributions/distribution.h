@@ -1,0 +1,118 @@
+// A distribution with its arguments: one from the library or the model, or a combination of others.
+#pragma once
+
+#include "compiler/front/core/scope.h"
+#include "compiler/front/distributions/domain.h"
+#include "compiler/front/resolve/arguments.h"
+
+namespace reckon::checker {
+
+enum class Tail { lower, upper };
+
+// One of an array of draws.
+struct Place {
+  // The indices that count the draws. An argument with n more dimensions than it needs takes the list of n.
+  std::vector<Exprs> layouts;
+  Exprs extents;  // Of one draw.
+  std::string subject;
+};
+
+// An argument of a distribution, for all draws.
+struct Argument {
+  Value value;
+  Span span;
+  std::string name;
+  std::size_t rank = 0;  // For one draw.
+
+  [[nodiscard]] Exprs leading() const;
+  [[nodiscard]] Subject at(const Place& place, const std::string& owner) const;
+};
+
+// A use of a part that the distribution does not have.
+class MissingPart : public Error {
+ public:
+  using Error::Error;
+};
+
+class Law {
+ public:
+  Law(Context& its_context, const Expression& call)
+      : context(its_context),
+        name(call.text),
+        span(its_context.blame(call.span)),
+        support(its_context.graph) {}
+  Law(const Law&) = delete;
+  Law& operator=(const Law&) = delete;
+  virtual ~Law() = default;
+
+  Context& context;
+  std::string name;
+  Span span;
+  std::size_t rank = 0;  // Of a draw.
+  bool proper = true;
+  bool has_atoms = false;  // It is partly discrete, so it cannot be a prior.
+  bool circular = false;   // The ends of its support are joined.
+  Exprs leading;           // The shape of the array of draws that the arguments imply.
+
+  // Narrows it to one draw. What follows is valid from then on, while the indices of the place are open.
+  virtual void open(const Place& place) = 0;
+
+  Domain support;
+  Checks valid_arguments;
+
+  virtual Checks admits(const Subject& x) { return check_domain(context, support, x, name); }
+  // For valid arguments, and an x that it admits.
+  virtual Expr log_density(const Value& x) = 0;
+  // log P(X <= x) or log P(X > x), for any x.
+  Expr log_tail(Tail tail, Expr x);
+  // log P(low <= X <= high), for any ends that are in order.
+  virtual Expr log_probability(Expr low, Expr high);
+  // The point that has this much probability on that side of it.
+  virtual Expr quantile(Tail tail, Expr mass);
+  // Maps the uniform distribution on the unit cube to this one.
+  virtual Value from_cube(const Value& u) { return quantile(Tail::lower, u.element); }
+  virtual Value draw();
+  // How many numbers determine a draw: a scalar, or a vector.
+  [[nodiscard]] Exprs free_extents() const;
+
+ protected:
+  // For an x in the support.
+  virtual Expr log_tail_inside(Tail tail, Expr x);
+  [[noreturn]] void lacks(std::string_view part) const;
+  void take_leading(const Exprs& extents);
+  // Throws unless `inner` is a distribution of scalars.
+  void require_scalar(const Law& inner) const;
+};
+
+using LawPointer = std::unique_ptr<Law>;
+
+// Throws unless the two can be alternatives for one draw.
+void require_alike(const Law& first, const Law& other);
+
+LawPointer lower_law(const Scope& scope, const Expression& call);
+// One of the library's, on constant arguments, that the compiler puts in at `span`.
+LawPointer lower_library_law(Context& context, const std::string& name, const std::vector<double>& arguments,
+                             const Span& span);
+Argument lower_argument(const Scope& scope, const Expression& expression, std::string name,
+                        std::size_t rank = 0);
+
+// Those that combine others. Each has a file.
+bool is_combinator(const std::string& name);
+
+const std::vector<Slot>& bounding_slots();  // Of `truncated` and `censored`.
+LawPointer lower_defined(const Scope& scope, const Expression& call, const syntax::Distribution& definition);
+LawPointer lower_truncated(const Scope& scope, const Expression& call);
+LawPointer lower_censored(const Scope& scope, const Expression& call);
+LawPointer lower_ordered(const Scope& scope, const Expression& call);
+LawPointer lower_mixture(const Scope& scope, const Expression& call);
+LawPointer lower_choice(const Scope& scope, const Expression& conditional);
+
+// The indices of an array of draws: `named` are open already, and `extents` are its other dimensions, of
+// which the last belong to one draw. It opens the law; the caller closes Context::open.
+struct Draws {
+  Exprs counting;  // The leading ones of `axes`.
+  Exprs within;    // The others.
+};
+Draws open_draws(Law& law, const Exprs& named, const Exprs& axes, const syntax::Name& subject);
+
+}  // namespace reckon::checker

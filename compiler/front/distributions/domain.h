@@ -1,0 +1,42 @@
+// The values that a draw, or an argument of a distribution, may take.
+#pragma once
+
+#include "compiler/front/core/context.h"
+
+namespace reckon::checker {
+
+struct Limit {
+  Expr value;  // An infinite constant where there is none.
+  bool closed = true;
+  std::string name;  // For messages; may be empty.
+};
+
+struct Domain {
+  explicit Domain(ir::Graph& graph) : lower{graph.real(-ir::infinity)}, upper{graph.real(ir::infinity)} {}
+
+  bool integer = false;
+  Limit lower;
+  Limit upper;
+  ir::Constraint constraint = ir::Constraint::none;
+  bool triangular = false;
+  Exprs extents;
+
+  [[nodiscard]] bool has_lower() const { return !lower.value.is_constant(-ir::infinity); }
+  [[nodiscard]] bool has_upper() const { return !upper.value.is_constant(ir::infinity); }
+};
+
+// A value to check, as the model spells it.
+struct Subject {
+  Value value;
+  Span span;
+  Exprs subscripts;  // Which of the elements that the span stands for it is.
+  std::string name;  // In place of the span's text.
+
+  [[nodiscard]] std::string_view text() const { return name.empty() ? span.text() : name; }
+};
+
+// Of a draw from the distribution `owner`, or of its argument if that is named.
+Checks check_domain(Context& context, const Domain& domain, const Subject& subject, const std::string& owner,
+                    const std::string& argument = "");
+
+}  // namespace reckon::checker

@@ -1,0 +1,11 @@
+// log_density, log_cdf, log_ccdf, log_probability and quantile: distributions in expressions.
+#pragma once
+
+#include "compiler/front/core/scope.h"
+
+namespace reckon::checker {
+
+Value lower_law_function(const Scope& scope, const Expression& call);
+Value lower_log_probability(const Scope& scope, const Expression& call);
+
+}  // namespace reckon::checker

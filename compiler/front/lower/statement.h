@@ -1,0 +1,14 @@
+// Lowers statements to families and terms.
+#pragma once
+
+#include "compiler/front/core/scope.h"
+
+namespace reckon::checker {
+
+// A statement of the model, other than `data`.
+void lower_global(Scope& scope, const Statement& statement);
+
+// A `let` or a loop in a function, in a distribution, or in one iteration of a loop.
+void lower_local(Scope& scope, const Statement& statement);
+
+}  // namespace reckon::checker

@@ -1,0 +1,55 @@
+#include "compiler/ir/analysis/cost.h"
+
+#include <algorithm>
+#include <unordered_set>
+
+#include "compiler/ir/rewrite.h"
+
+namespace reckon::ir {
+namespace {
+
+constexpr double shortest_long_loop = 64;
+
+double most_trips(Expr index) {
+  return static_cast<double>(shape_of({index})[0]);
+}
+
+}  // namespace
+
+double own_cost(Expr node) {
+  if (node.is(Op::constant) || node.is(Op::index) || node.is(Op::detach)) {
+    return 0;
+  }
+  const bool is_function = node.is(Op::call) || node.is(Op::draw) || node.is(Op::divide) ||
+                           node.is(Op::log_add_exp) || (node->op >= Op::sqrt && node->op <= Op::inv_logit) ||
+                           is_reduction(node->op) || (node.is(Op::power) && !node[1].is_constant(2));
+  return is_function ? cost_of_function : 1;
+}
+
+Cost cost_of(const Statements& statements) {
+  Exprs roots;
+  std::unordered_set<Expr> long_vector_loops;
+  for_each_statement(statements, [&](const Statement& statement) {
+    std::ranges::copy(statement.expressions(), std::back_inserter(roots));
+    if (statement.is_loop() && statement.order == Order::vector &&
+        most_trips(statement.index) >= shortest_long_loop) {
+      long_vector_loops.insert(statement.index);
+    }
+  });
+  Cost cost;
+  for (const Expr node : nodes_below(roots)) {
+    double times = 1;
+    bool is_wide = false;
+    for (const Expr index : node->indices) {
+      // A ragged loop covers its range once in all, however many outer steps share it.
+      times = index->indices.size() > 1 ? most_trips(index) : times * most_trips(index);
+      is_wide |= long_vector_loops.contains(index);
+    }
+    cost.total += times * own_cost(node);
+    cost.in_vector_functions +=
+        is_wide && node->op >= Op::exp && node->op <= Op::inv_logit ? times * own_cost(node) : 0;
+  }
+  return cost;
+}
+
+}  // namespace reckon::ir

@@ -1,0 +1,116 @@
+#include "compiler/plan/conjugacy_analysis.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "compiler/plan/gaussian_block.h"
+
+namespace reckon::plan {
+namespace {
+
+constexpr double most_pattern_work = 3e7;
+// With more products of elements than this to assemble, a sweep costs as much as many gradients.
+constexpr double most_work_for_gibbs = 1e5;
+constexpr double fewest_rows_per_unknown = 8;
+
+bool is_normal(const Conjugate& conjugate) {
+  return conjugate.family == ClosedForm::Family::normal;
+}
+
+bool reads(const Context& context, const Conjugate& conjugate, const Parameters& parameters) {
+  return std::ranges::any_of(conjugate.weights(), [&](const ir::Sum& weight) {
+    return context.depends(weight.inputs(), parameters);
+  });
+}
+
+// Merges a normal parameter with each block that it is coupled to, as long as the whole stays normal.
+void join_blocks(Context& context, std::vector<Conjugate>& conjugates, Conjugate added) {
+  for (auto block = conjugates.begin(); block != conjugates.end();) {
+    Parameters both = block->parameters;
+    both.insert(both.end(), added.parameters.begin(), added.parameters.end());
+    const bool is_coupled = is_normal(added) && is_normal(*block) && reads(context, added, block->parameters);
+    const auto joint = is_coupled ? find_conjugate(context, context.density(), both) : Refusal{};
+    if (const auto* found = std::get_if<Conjugate>(&joint);
+        found != nullptr && pattern_work(*found) <= most_pattern_work) {
+      added = *found;
+      block = conjugates.erase(block);
+    } else {
+      ++block;
+    }
+  }
+  conjugates.push_back(std::move(added));
+}
+
+enum class Scale { none, of_noise, of_hierarchy };
+
+// Whether all that keeps a positive scalar from being conjugate is its own prior, as with a normal's sd.
+Scale kind_of_scale(Context& context, const ir::Parameter& parameter) {
+  std::vector<ir::Sum> others = context.density();
+  std::erase_if(others, [&](const ir::Sum& sum) {
+    return context.term_of(sum).subject == parameter.array || !context.depends(sum.inputs(), parameter);
+  });
+  const auto found = find_conjugate(context, others, {&parameter});
+  const auto* conjugate = std::get_if<Conjugate>(&found);
+  if (conjugate == nullptr || conjugate->family != ClosedForm::Family::gamma ||
+      std::abs(conjugate->power) != 2) {
+    return Scale::none;
+  }
+  const auto is_likelihood = [&](const ir::Sum& sum) { return sum.role == ir::Role::likelihood; };
+  return std::ranges::all_of(others, is_likelihood) ? Scale::of_noise : Scale::of_hierarchy;
+}
+
+// Whether slicing this parameter between the conjugate draws should beat NUTS on the whole.
+bool suits_slicing(Context& context, const ir::Parameter& parameter) {
+  if (parameter.array->size() != 1) {
+    return false;
+  }
+  double rows = 0;
+  for (const ir::Term& term : context.model().terms) {
+    rows += term.role == ir::Role::likelihood ? ir::volume_of(term.indices) : 0;
+  }
+  const auto unknowns =
+      static_cast<double>(kernels::size_of(kernels::arrays_of(context.continuous_parameters())));
+  switch (kind_of_scale(context, parameter)) {
+    case Scale::of_noise:
+      return true;  // It is nearly independent of the rest.
+    case Scale::of_hierarchy:
+      return rows >= fewest_rows_per_unknown * unknowns;  // With less data, the posterior is a funnel.
+    default:
+      return false;
+  }
+}
+
+}  // namespace
+
+Survey survey_conjugacy(Context& context) {
+  Survey survey;
+  for (const ir::Parameter* parameter : context.continuous_parameters()) {
+    auto found = find_conjugate(context, context.density(), {parameter});
+    if (const auto* refusal = std::get_if<Refusal>(&found)) {
+      survey.refused.emplace_back(parameter, *refusal);
+    } else if (pattern_work(std::get<Conjugate>(found)) > most_pattern_work) {
+      survey.refused.emplace_back(
+          parameter, Refusal{"it is normal, but its precision matrix would take too long to form"});
+    } else {
+      join_blocks(context, survey.conjugates, std::get<Conjugate>(std::move(found)));
+    }
+  }
+  return survey;
+}
+
+std::string objection_to_gibbs(Context& context, const Survey& survey) {
+  for (const auto& [parameter, refusal] : survey.refused) {
+    if (!suits_slicing(context, *parameter)) {
+      return fmt::format("{} is not conjugate: {}", parameter->name, refusal.reason);
+    }
+  }
+  for (const Conjugate& block : survey.conjugates) {
+    if (pattern_work(block) > most_work_for_gibbs) {
+      return fmt::format("the precision matrix of {} would be slow to form", block.parameters[0]->name);
+    }
+  }
+  return "";
+}
+
+}  // namespace reckon::plan
