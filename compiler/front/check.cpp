@@ -5,6 +5,7 @@
 #include "compiler/front/distributions/parameter.h"
 #include "compiler/front/inputs/input.h"
 #include "compiler/front/inputs/label_order.h"
+#include "compiler/front/inputs/literal.h"
 #include "compiler/front/lower/statement.h"
 #include "compiler/front/resolve/names.h"
 #include "grammar/parse.h"
@@ -35,7 +36,7 @@ ir::Model check(const std::shared_ptr<const Source>& source, const DataSource& d
 }
 
 GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSource& data, Reading reading) {
-  checker::Context context(source);
+  checker::Context context(source, checker::lowering());
   context.reading = reading;
   context.model.warnings = checker::resolve_names(context.definitions);
   checker::Scope scope(context);
@@ -72,7 +73,7 @@ std::vector<std::shared_ptr<const Source>> imported_sources(const std::shared_pt
 Input evaluate_literal(const std::string& text, const std::string& origin) {
   const syntax::Expression literal =
       syntax::parse_expression(std::make_shared<const Source>(Source{origin, text}));
-  checker::Context context(std::make_shared<const Source>());
+  checker::Context context(std::make_shared<const Source>(), checker::lowering());
   checker::resolve_literal(context.definitions, literal);
   return checker::literal_input(checker::Scope(context), literal, origin);
 }

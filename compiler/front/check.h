@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "compiler/front/resolve/signatures.h"
 #include "compiler/front/tables/data_source.h"
 #include "compiler/ir/model.h"
 
@@ -17,13 +18,6 @@ std::vector<Diagnostic> check_names(const std::shared_ptr<const Source>& source)
 
 // The files that a model imports, directly or not.
 std::vector<std::shared_ptr<const Source>> imported_sources(const std::shared_ptr<const Source>& source);
-
-struct BuiltinHelp {
-  std::string_view name;
-  std::string_view text;  // How it is called, and what it gives.
-};
-// The functions and distributions that the compiler provides; the others are in stdlib.h.
-std::span<const BuiltinHelp> builtin_help();
 
 // A constant expression, as in `--set 'y=[1, NA, 2 * pi]'`. Quoted strings give `texts` in place of
 // `numbers`. `origin` names it in messages, as in "--set y".

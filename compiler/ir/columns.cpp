@@ -5,7 +5,6 @@
 #include <unordered_map>
 
 #include "compiler/ir/interpreter.h"
-#include "compiler/ir/known.h"
 #include "compiler/ir/operations.h"
 #include "compiler/ir/rewrite.h"
 #include "stdlib/native/native.h"

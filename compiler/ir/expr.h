@@ -95,6 +95,9 @@ struct Range {
   [[nodiscard]] bool finite() const { return lowest > -infinity && highest < infinity; }
 };
 
+// A known array has room for two whole vectors to be loaded at its last element.
+inline constexpr std::size_t array_padding = 16;
+
 // Row-major storage. It is known once it has values: data, and whatever is computed from data alone.
 struct Array {
   std::uint32_t id = 0;

@@ -7,9 +7,6 @@
 
 namespace reckon::ir {
 
-// A known array has room for two whole vectors to be loaded at its last element.
-inline constexpr std::size_t array_padding = 16;
-
 // Charges its lifetime to Graph::bind_seconds, once however timers nest.
 class BindTimer {
  public:

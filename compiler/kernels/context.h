@@ -5,8 +5,10 @@
 #include <optional>
 
 #include "compiler/codegen/calling_convention.h"
-#include "compiler/compile.h"
+#include "compiler/front/tables/data_source.h"
+#include "compiler/interface/options.h"
 #include "compiler/passes/pipeline.h"
+#include "runtime/model.h"
 
 namespace reckon::kernels {
 

@@ -1,6 +1,7 @@
 // The density by the interpreter, term by term, with the reasons why it is not finite.
 #pragma once
 
+#include "compiler/interface/results.h"
 #include "compiler/kernels/context.h"
 
 namespace reckon::kernels {

@@ -1,7 +1,7 @@
 // A model's kernels as the parts of a shared library.
 #pragma once
 
-#include "compiler/compile.h"
+#include "compiler/interface/results.h"
 #include "compiler/kernels/context.h"
 
 namespace reckon::library {

@@ -66,7 +66,7 @@ class Extender {
  public:
   Extender(const std::shared_ptr<const Source>& source, const JoinedData& data,
            const std::vector<BoundInput>& bound, const NewRows& rows)
-      : context_(source), data_(data), bound_(bound), rows_(rows) {
+      : context_(source, checker::lowering()), data_(data), bound_(bound), rows_(rows) {
     context_.reading = Reading::replicate;
     context_.growth = &extension_->growth;
     checker::resolve_names(context_.definitions);
@@ -299,22 +299,6 @@ Extensions extend(const std::shared_ptr<const Source>& source, const DataSource&
   data.inputs = std::move(rows.inputs);
   both.extended = Extender(source, data, fit.bound, rows).lower();
   return both;
-}
-
-std::int64_t place_in(std::span<const std::int64_t> shape, std::span<const std::int64_t> cell) {
-  std::int64_t place = 0;
-  for (std::size_t axis = 0; axis < shape.size(); ++axis) {
-    place = place * shape[axis] + cell[axis] - 1;
-  }
-  return place;
-}
-
-Shape cell_at(const Shape& shape, std::int64_t place) {
-  Shape cell(shape.size());
-  for (std::size_t axis = shape.size(); axis-- > 0; place /= shape[axis]) {
-    cell[axis] = place % shape[axis] + 1;
-  }
-  return cell;
 }
 
 }  // namespace reckon::prediction

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "compiler/front/core/growth.h"
+#include "compiler/predict/cells.h"
 
 namespace reckon::prediction {
 
@@ -12,7 +13,6 @@ using checker::Labels;
 using ir::Expr;
 using ir::Exprs;
 using ir::Op;
-using Shape = std::vector<std::int64_t>;
 
 // An input that the model observes, itself or through a `let`.
 struct Outcome {
@@ -52,9 +52,5 @@ struct Extensions {
 };
 Extensions extend(const std::shared_ptr<const Source>& source, const DataSource& fitted,
                   const DataSource& added);
-
-// The row-major place, from 0, of the cell at subscripts that count from 1; and the reverse.
-std::int64_t place_in(std::span<const std::int64_t> shape, std::span<const std::int64_t> cell);
-Shape cell_at(const Shape& shape, std::int64_t place);
 
 }  // namespace reckon::prediction

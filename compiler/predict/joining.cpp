@@ -8,7 +8,7 @@
 
 #include "compiler/front/tables/labels.h"
 #include "compiler/front/tables/limits.h"
-#include "compiler/predict/extension.h"
+#include "compiler/predict/cells.h"
 #include "grammar/wording.h"
 
 namespace reckon::prediction {

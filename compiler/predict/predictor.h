@@ -10,16 +10,10 @@
 #include <vector>
 
 #include "compiler/front/tables/data_source.h"
+#include "compiler/predict/predicted_variable.h"
 #include "grammar/diagnostic.h"
-#include "runtime/model.h"
 
 namespace reckon {
-
-struct PredictedVariable {
-  Variable variable;                 // Its first dimension counts the new rows.
-  std::vector<std::string> levels;   // If its values are the numbers of labels.
-  std::vector<std::string> columns;  // Those of the new data that describe its rows.
-};
 
 class Predictor {
  public:

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/predict/extension.h"
-#include "compiler/predict/predictor.h"
+#include "compiler/predict/predicted_variable.h"
 
 namespace reckon::prediction {
 

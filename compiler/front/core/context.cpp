@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "compiler/front/core/growth.h"
 #include "compiler/front/tables/limits.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
@@ -236,6 +235,25 @@ void Context::rewind(const Mark& mark) {
   model.outputs.resize(mark.outputs);
   routines.resize(mark.routines);
   replicates.resize(mark.replicates);
+}
+
+Expr where_reached(const Context& context, Expr element) {
+  if (!element->guarded) {
+    return element;
+  }
+  Expr reached = context.graph.boolean(true);
+  for (const Expr guard : context.guards) {
+    reached = both(reached, guard);
+  }
+  return select(reached, element, constant_like(element, 0));
+}
+
+const GrownAxis* grown_axis(const Context& context, Expr index) {
+  if (context.growth == nullptr) {
+    return nullptr;
+  }
+  const auto found = context.growth->axes.find(index);
+  return found != context.growth->axes.end() ? &found->second : nullptr;
 }
 
 }  // namespace reckon::checker

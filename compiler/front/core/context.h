@@ -5,38 +5,30 @@
 #include <unordered_set>
 
 #include "compiler/front/core/generative.h"
+#include "compiler/front/core/grown_sizes.h"
 #include "compiler/front/core/message.h"
 #include "compiler/front/resolve/definitions.h"
+#include "compiler/front/resolve/scoped_push.h"
 #include "compiler/ir/model.h"
 
 namespace reckon::checker {
 
-using Labels = std::shared_ptr<const std::vector<std::string>>;
+class Scope;
 
-struct Growth;
-
-// Holds items on a stack, for its own lifetime.
-template <class T>
-class Pushed {
- public:
-  explicit Pushed(std::vector<T>& stack, const std::vector<T>& items = {})
-      : stack_(stack), before_(stack.size()) {
-    stack.insert(stack.end(), items.begin(), items.end());
-  }
-  Pushed(const Pushed&) = delete;
-  Pushed& operator=(const Pushed&) = delete;
-  ~Pushed() { stack_.resize(before_); }
-
- private:
-  std::vector<T>& stack_;
-  std::size_t before_;
+// The language is recursive: an expression can hold a distribution, whose definition holds statements and
+// expressions. The layers below lower/ call back into it through these two functions, and in no other way.
+struct Lowering {
+  Value (*expression)(const Scope& scope, const Expression& expression);
+  void (*local_statement)(Scope& scope, const Statement& statement);
 };
 
 class Context {
  public:
-  explicit Context(const std::shared_ptr<const Source>& source) : definitions(source) {}
+  Context(const std::shared_ptr<const Source>& source, Lowering its_lowering)
+      : definitions(source), lowering(its_lowering) {}
 
   Definitions definitions;
+  const Lowering lowering;
   ir::Model model;
   ir::Graph& graph = *model.graph;
 
@@ -113,5 +105,11 @@ class Context {
   std::unordered_map<Expr, Expr> padded_;
   std::unordered_map<const ir::Array*, ir::Range> ranges_;
 };
+
+// `element` where the enclosing branches are taken. Elsewhere its requirements must not be tested.
+Expr where_reached(const Context& context, Expr element);
+
+// Null unless the index runs over a size that a prediction has made larger.
+const GrownAxis* grown_axis(const Context& context, Expr index);
 
 }  // namespace reckon::checker

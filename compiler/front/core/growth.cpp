@@ -117,14 +117,6 @@ Expr last_term(Context& context, const Generated& terms, Expr index, const Span&
 
 }  // namespace
 
-const GrownAxis* grown_axis(const Context& context, Expr index) {
-  if (context.growth == nullptr) {
-    return nullptr;
-  }
-  const auto found = context.growth->axes.find(index);
-  return found != context.growth->axes.end() ? &found->second : nullptr;
-}
-
 std::shared_ptr<const GrownValue> grown_value(const Scope& scope, const Expression& expression,
                                               const Value& value) {
   if (scope.context.growth == nullptr || in_library(expression.span) || value.rank() > 0 ||

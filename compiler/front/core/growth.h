@@ -6,39 +6,10 @@
 
 #include <optional>
 
-#include "compiler/front/lower/expression.h"
+#include "compiler/front/core/lowering.h"
 
 namespace reckon::checker {
 
-struct GrowingSize {
-  std::string name;
-  std::int64_t fitted = 0;
-  std::int64_t total = 0;
-  Labels labels;          // None if it counts rows.
-  std::string misplaced;  // A new label that does not sort after the fitted ones.
-};
-
-// What an integer comes to when the additions are counted.
-struct GrownValue {
-  Expr total;
-  const GrowingSize* size = nullptr;
-};
-
-struct GrownAxis {
-  Expr fitted_last;
-  const GrowingSize* size = nullptr;
-};
-
-struct Growth {
-  std::unordered_map<Expr, GrownAxis> axes;
-  std::vector<ir::Family> families;  // All of them, including those that data decide.
-  std::vector<Span> pairings;        // Reductions that set each new row against the fitted rows alone.
-  std::vector<Span> whole_draws;     // What is a single draw from its distribution, and has grown.
-  std::vector<std::pair<Expr, Span>> selections;  // The conditions of `which`.
-};
-
-// Null unless it has grown.
-const GrownAxis* grown_axis(const Context& context, Expr index);
 // Of `expression`, which gave `value`; null unless it is a size that has grown, or arithmetic on one.
 std::shared_ptr<const GrownValue> grown_value(const Scope& scope, const Expression& expression,
                                               const Value& value);

@@ -7,7 +7,6 @@
 
 namespace reckon::checker {
 
-struct GrownValue;
 struct Incomplete;
 
 struct Binding {

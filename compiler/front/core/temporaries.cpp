@@ -63,17 +63,6 @@ bool same_call(const ir::Family& a, const ir::Family& b) {
 
 }  // namespace
 
-Expr where_reached(const Context& context, Expr element) {
-  if (!element->guarded) {
-    return element;
-  }
-  Expr reached = context.graph.boolean(true);
-  for (const Expr guard : context.guards) {
-    reached = both(reached, guard);
-  }
-  return select(reached, element, constant_like(element, 0));
-}
-
 Exprs frame_of(const Context& context, Expr element, const Exprs& axes) {
   return frame_of_all(context, {element}, axes);
 }

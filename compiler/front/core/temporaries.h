@@ -5,9 +5,6 @@
 
 namespace reckon::checker {
 
-// `element` where the enclosing branches are taken. Elsewhere its requirements must not be tested.
-Expr where_reached(const Context& context, Expr element);
-
 // The indices, other than `axes`, that a family of `element` has to loop over.
 Exprs frame_of(const Context& context, Expr element, const Exprs& axes);
 

@@ -17,6 +17,8 @@ using ir::Type;
 using syntax::Expression;
 using syntax::Statement;
 
+using Labels = std::shared_ptr<const std::vector<std::string>>;
+
 // The axes are indices that count from 1. They are placeholders: whoever loops over one takes a fresh copy.
 struct Value {
   Exprs axes;

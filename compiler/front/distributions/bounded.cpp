@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "compiler/front/distributions/distribution.h"
+#include "compiler/front/resolve/signatures.h"
 
 namespace reckon::checker {
 namespace {
@@ -214,11 +215,6 @@ class CensoredLaw : public BoundedLaw {
 };
 
 }  // namespace
-
-const std::vector<Slot>& bounding_slots() {
-  static const std::vector<Slot> slots = {{{"distribution"}}, {{"lower"}, true}, {{"upper"}, true}};
-  return slots;
-}
 
 LawPointer lower_truncated(const Scope& scope, const Expression& call) {
   return std::make_unique<TruncatedLaw>(scope, call);

@@ -4,11 +4,10 @@
 #include <algorithm>
 #include <map>
 
+#include "compiler/front/core/lowering.h"
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/distribution.h"
 #include "compiler/front/distributions/range_probability.h"
-#include "compiler/front/lower/expression.h"
-#include "compiler/front/lower/statement.h"
 
 namespace reckon::checker {
 namespace {
@@ -84,7 +83,7 @@ class DefinedLaw : public Law {
                               describe_shape(support.extents), place.subject, describe_shape(place.extents)));
     }
     for (const Statement& let : definition_.lets) {
-      lower_local(scope_, let);
+      context.lowering.local_statement(scope_, let);
     }
   }
 

@@ -6,8 +6,8 @@
 #include <map>
 
 #include "compiler/front/core/growth.h"
+#include "compiler/front/core/lowering.h"
 #include "compiler/front/core/temporaries.h"
-#include "compiler/front/lower/expression.h"
 
 namespace reckon::checker {
 namespace {
@@ -159,10 +159,6 @@ LawPointer lower_library_law(Context& context, const std::string& name, const st
 Argument lower_argument(const Scope& scope, const Expression& expression, std::string name,
                         std::size_t rank) {
   return {lower(scope, expression), scope.context.blame(expression.span), std::move(name), rank};
-}
-
-bool is_combinator(const std::string& name) {
-  return combinators().contains(name);
 }
 
 Draws open_draws(Law& law, const Exprs& named, const Exprs& axes, const syntax::Name& subject) {

@@ -97,9 +97,6 @@ Argument lower_argument(const Scope& scope, const Expression& expression, std::s
                         std::size_t rank = 0);
 
 // Those that combine others. Each has a file.
-bool is_combinator(const std::string& name);
-
-const std::vector<Slot>& bounding_slots();  // Of `truncated` and `censored`.
 LawPointer lower_defined(const Scope& scope, const Expression& call, const syntax::Distribution& definition);
 LawPointer lower_truncated(const Scope& scope, const Expression& call);
 LawPointer lower_censored(const Scope& scope, const Expression& call);

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "compiler/front/core/lowering.h"
 #include "compiler/front/distributions/distribution.h"
 #include "compiler/front/distributions/range_probability.h"
-#include "compiler/front/lower/expression.h"
 
 namespace reckon::checker {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
+#include "compiler/front/core/lowering.h"
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/distribution.h"
-#include "compiler/front/lower/expression.h"
 #include "compiler/ir/operations.h"
 #include "compiler/ir/rewrite.h"
 #include "grammar/wording.h"

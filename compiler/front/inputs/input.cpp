@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compiler/front/core/indices.h"
 #include "compiler/front/core/predictor_gaps.h"
 #include "compiler/front/distributions/missing.h"
 #include "compiler/front/inputs/alignment.h"
+#include "compiler/front/inputs/literal.h"
 #include "compiler/front/inputs/row_order.h"
-#include "compiler/front/lower/expression.h"
 #include "compiler/front/resolve/observed.h"
 #include "compiler/front/tables/dates.h"
 #include "compiler/front/tables/limits.h"

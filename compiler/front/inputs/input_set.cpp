@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "compiler/front/core/label_uses.h"
-#include "compiler/front/inputs/input.h"
+#include "compiler/front/inputs/literal.h"
 #include "compiler/front/resolve/observed.h"
 #include "compiler/front/tables/input_request.h"
 #include "compiler/ir/known.h"

@@ -1,11 +1,11 @@
-// Inputs that are written in the language: defaults, and values on the command line.
+#include "compiler/front/inputs/literal.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "compiler/front/inputs/input.h"
-#include "compiler/front/lower/expression.h"
+#include "compiler/front/core/lowering.h"
 #include "compiler/ir/known.h"
 
 namespace reckon::checker {

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "compiler/front/core/growth.h"
+#include "compiler/front/core/indices.h"
 #include "compiler/front/core/label_uses.h"
-#include "compiler/front/lower/expression.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "grammar/wording.h"

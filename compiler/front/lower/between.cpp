@@ -6,10 +6,10 @@
 #include <map>
 #include <unordered_map>
 
+#include "compiler/front/core/lowering.h"
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/missing.h"
 #include "compiler/front/distributions/range_probability.h"
-#include "compiler/front/lower/expression.h"
 #include "compiler/front/resolve/observed.h"
 #include "compiler/ir/operations.h"
 #include "compiler/ir/rewrite.h"

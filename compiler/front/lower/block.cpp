@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "compiler/front/core/dependence.h"
+#include "compiler/front/core/indices.h"
 #include "compiler/front/lower/arrays.h"
-#include "compiler/front/lower/expression.h"
 
 namespace reckon::checker {
 namespace {

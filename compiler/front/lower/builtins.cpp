@@ -5,12 +5,12 @@
 #include <map>
 
 #include "compiler/front/core/growth.h"
+#include "compiler/front/core/indices.h"
 #include "compiler/front/core/matrices.h"
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/functions.h"
 #include "compiler/front/lower/arrays.h"
 #include "compiler/front/lower/data_functions.h"
-#include "compiler/front/lower/expression.h"
 #include "stdlib/native/native.h"
 
 namespace reckon::checker {
@@ -255,67 +255,67 @@ Value of_data(const Call& call) {
   return function(call.scope, call.written);
 }
 
-struct Builtin {
-  Value (*lower)(const Call&);
-  Arity arity;
-};
+using Builtin = Value (*)(const Call&);
 
+// resolve/signatures.cpp has the help and the number of arguments of each.
 const std::map<std::string_view, Builtin>& builtins() {
   static const std::map<std::string_view, Builtin> table = {
-      {"exp", {operation<Op::exp>}},
-      {"expm1", {operation<Op::expm1>}},
-      {"log", {operation<Op::log>}},
-      {"log1p", {operation<Op::log1p>}},
-      {"sqrt", {operation<Op::sqrt>}},
-      {"abs", {operation<Op::abs>}},
-      {"floor", {operation<Op::floor>}},
-      {"ceil", {operation<Op::ceil>}},
-      {"round", {operation<Op::round>}},
-      {"inv_logit", {operation<Op::inv_logit>}},
-      {"log1p_exp", {operation<Op::log1p_exp>}},
-      {"log1m_exp", {operation<Op::log1m_exp>}},
-      {"_weigh", {operation<Op::weigh>, {2, 2}}},
-      {"div", {integer_operation<Op::floor_divide>, {2, 2}}},
-      {"mod", {integer_operation<Op::modulo>, {2, 2}}},
+      {"exp", operation<Op::exp>},
+      {"expm1", operation<Op::expm1>},
+      {"log", operation<Op::log>},
+      {"log1p", operation<Op::log1p>},
+      {"sqrt", operation<Op::sqrt>},
+      {"abs", operation<Op::abs>},
+      {"floor", operation<Op::floor>},
+      {"ceil", operation<Op::ceil>},
+      {"round", operation<Op::round>},
+      {"inv_logit", operation<Op::inv_logit>},
+      {"log1p_exp", operation<Op::log1p_exp>},
+      {"log1m_exp", operation<Op::log1m_exp>},
+      {"_weigh", operation<Op::weigh>},
+      {"div", integer_operation<Op::floor_divide>},
+      {"mod", integer_operation<Op::modulo>},
 
-      {"sum", {reduction<Op::sum>}},
-      {"prod", {reduction<Op::product>}},
-      {"min", {reduction_or_pair<Op::smallest, Op::minimum>, {1, 2}}},
-      {"max", {reduction_or_pair<Op::largest, Op::maximum>, {1, 2}}},
-      {"log_sum_exp", {reduction_or_pair<Op::log_sum_exp, Op::log_add_exp>, {1, 2}}},
-      {"mean", {mean}},
-      {"variance", {variance}},
-      {"sd", {standard_deviation}},
+      {"sum", reduction<Op::sum>},
+      {"prod", reduction<Op::product>},
+      {"min", reduction_or_pair<Op::smallest, Op::minimum>},
+      {"max", reduction_or_pair<Op::largest, Op::maximum>},
+      {"log_sum_exp", reduction_or_pair<Op::log_sum_exp, Op::log_add_exp>},
+      {"mean", mean},
+      {"variance", variance},
+      {"sd", standard_deviation},
 
-      {"size", {size_of, {1, 2}}},
-      {"cumulative_sum", {[](const Call& call) { return cumulative_sum(call.context, call.vector(0)); }}},
-      {"softmax", {softmax}},
-      {"sort", {sorted}},
-      {"transpose", {transpose}},
-      {"identity", {[](const Call& call) {
+      {"size", size_of},
+      {"cumulative_sum", [](const Call& call) { return cumulative_sum(call.context, call.vector(0)); }},
+      {"softmax", softmax},
+      {"sort", sorted},
+      {"transpose", transpose},
+      {"identity",
+       [](const Call& call) {
          return identity_matrix(call.context, lower_dimension(call.scope, call.written.operands[0])[1]);
-       }}},
-      {"diagonal", {diagonal_of}},
-      {"cholesky", {cholesky}},
-      {"inverse", {inverse}},
-      {"solve", {solve, {2, 2}}},
-      {"_solve_lower", {solve, {2, 2}}},
-      {"log_determinant", {[](const Call& call) {
+       }},
+      {"diagonal", diagonal_of},
+      {"cholesky", cholesky},
+      {"inverse", inverse},
+      {"solve", solve},
+      {"_solve_lower", solve},
+      {"log_determinant",
+       [](const Call& call) {
          return call_routine(call.context, "log_determinant", {call.square_matrix(0)}, {});
-       }}},
-      {"interpolate", {interpolated, {3, 3}}},
+       }},
+      {"interpolate", interpolated},
 
-      {"missing", {of_data<lower_missing>}},
-      {"which", {of_data<lower_which>}},
-      {"date", {of_data<lower_date>}},
+      {"missing", of_data<lower_missing>},
+      {"which", of_data<lower_which>},
+      {"date", of_data<lower_date>},
 
-      {"log_density", {of_law, {2, 2, true}}},
-      {"log_cdf", {of_law, {2, 2, true}}},
-      {"log_ccdf", {of_law, {2, 2, true}}},
-      {"log_probability", {of_range, {3, 3, true}}},
-      {"quantile", {of_law, {2, 2, true}}},
-      {"given", {was_given}},
-      {"_require", {required, {3, 3}}},
+      {"log_density", of_law},
+      {"log_cdf", of_law},
+      {"log_ccdf", of_law},
+      {"log_probability", of_range},
+      {"quantile", of_law},
+      {"given", was_given},
+      {"_require", required},
   };
   return table;
 }
@@ -331,26 +331,10 @@ Value drawn(const Call& call, const native::Generator* generator) {
 
 }  // namespace
 
-std::optional<Arity> builtin_arity(const std::string& name) {
-  if (const auto found = builtins().find(name); found != builtins().end()) {
-    return found->second.arity;
-  }
-  const auto exactly = [](int count) {
-    return Arity{static_cast<std::size_t>(count), static_cast<std::size_t>(count)};
-  };
-  if (const native::Function* function = native::find_function(name)) {
-    return exactly(function->arity);
-  }
-  if (const native::Generator* generator = native::find_generator(name)) {
-    return exactly(generator->arity);
-  }
-  return {};
-}
-
 Value lower_builtin(const Scope& scope, const Expression& call) {
   const Call arguments{scope, call};
   if (const auto found = builtins().find(call.text); found != builtins().end()) {
-    return found->second.lower(arguments);
+    return found->second(arguments);
   }
   if (const native::Generator* generator = native::find_generator(call.text)) {
     return drawn(arguments, generator);

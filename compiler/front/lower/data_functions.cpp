@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "compiler/front/core/growth.h"
+#include "compiler/front/core/lowering.h"
 #include "compiler/front/lower/arrays.h"
-#include "compiler/front/lower/expression.h"
 #include "compiler/front/tables/date_syntax.h"
 #include "compiler/ir/known.h"
 

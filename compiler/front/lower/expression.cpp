@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 #include <numbers>
 
 #include "compiler/front/core/growth.h"
 #include "compiler/front/core/label_uses.h"
+#include "compiler/front/core/lowering.h"
 #include "compiler/front/core/matrices.h"
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/lower/arrays.h"
@@ -16,10 +16,7 @@
 #include "compiler/front/lower/builtins.h"
 #include "compiler/front/lower/data_functions.h"
 #include "compiler/front/lower/squared_root.h"
-#include "compiler/front/lower/statement.h"
 #include "compiler/front/resolve/arguments.h"
-#include "compiler/front/tables/limits.h"
-#include "compiler/ir/known.h"
 
 namespace reckon::checker {
 namespace {
@@ -143,6 +140,8 @@ Value lower_call(const Scope& scope, const Expression& call) {
   }
 }
 
+}  // namespace
+
 Value lower_by_kind(const Scope& scope, const Expression& expression) {
   using Kind = Expression::Kind;
   switch (expression.kind) {
@@ -173,119 +172,6 @@ Value lower_by_kind(const Scope& scope, const Expression& expression) {
     default:
       throw Error(expression.span, "a number or an array is needed here");
   }
-}
-
-void label(const Scope& scope, Expr index, const Expression& size) {
-  const Binding* binding = size.kind == Expression::Kind::name ? scope.find(size.text) : nullptr;
-  if (binding != nullptr && binding->labels && index[0].is_constant(1)) {
-    scope.context.labels.emplace(index, binding->labels);
-  }
-}
-
-}  // namespace
-
-Value lower(const Scope& scope, const Expression& expression) {
-  const Pushed<const Expression*> underway(scope.context.underway, {&expression});
-  scope.context.charge(scope.context.graph.integer(0), expression.span);
-  Value value = lower_by_kind(scope, expression);
-  scope.context.charge(value, expression.span);
-  return value;
-}
-
-Expr lower_scalar(const Scope& scope, const Expression& expression, std::string_view role) {
-  const Value value = lower(scope, expression);
-  if (value.rank() > 0) {
-    throw Error(scope.context.blame(expression.span),
-                fmt::format("{} must be a scalar, but this is {}", role, describe_shape(value.extents())));
-  }
-  return value.element;
-}
-
-Value whole(const Scope& scope, Value value, const Expression& expression, std::string_view role) {
-  const Expr element = value.element;
-  if (element.is(Op::constant) && std::isfinite(element->value) &&
-      element->value == std::floor(element->value)) {
-    value.element = scope.context.graph.constant(element->value, Type::integer);
-  } else if (element->type == Type::real || element.is(Op::constant)) {
-    const std::string found = element.is(Op::constant) ? describe_number(element->value) : "real";
-    const bool input =
-        scope.context.origins.contains(unwrapped(element)->array ? unwrapped(element)->array->name : "");
-    throw Error(scope.context.blame(expression.span),
-                fmt::format("{} must be an integer, but this is {}", role, found),
-                {input ? "declare the data as 'int', or as 'label' if it names groups"
-                       : "div(a, b), floor, ceil and round give integers"});
-  }
-  return value;
-}
-
-Expr lower_size(const Scope& scope, const Expression& expression) {
-  Context& context = scope.context;
-  Expr size = lower_scalar(scope, expression, "a size or the end of a range");
-  if (!size.known()) {
-    context.bind_known();
-  }
-  if (size.known() && size->indices.empty() && (context.guards.empty() || !size->guarded)) {
-    size = context.graph.constant(ir::evaluate(size), size->type);
-  }
-  size = context.bounded(whole(scope, size, expression, "a size or the end of a range").element);
-  if (!size->range.finite() && size.known() && !size.is(Op::constant)) {
-    size = context.graph.index(context.graph.integer(1), where_reached(context, size))[1];
-  }
-  if (!size->range.within(-max_extent, max_extent)) {
-    throw Error(context.blame(expression.span),
-                size.known() ? fmt::format("a size or the end of a range can be at most {:.0f}", max_extent)
-                             : "this size depends on parameters, and has no fixed bounds",
-                size.known()
-                    ? std::vector<std::string>()
-                    : std::vector<std::string>{"give it a bounded prior, such as discrete_uniform(1, 10) or "
-                                               "truncated(poisson(3), upper = 10)"});
-  }
-  return size;
-}
-
-Value lower_body(Scope& scope, const syntax::Function& function) {
-  for (const Statement& statement : function.lets) {
-    lower_local(scope, statement);
-  }
-  return lower(scope, function.result);
-}
-
-Expr lower_dimension(const Scope& scope, const Expression& size) {
-  const Expr extent = lower_size(scope, size);
-  if (extent.is(Op::constant) && extent->value < 0) {
-    throw Error(scope.context.blame(size.span),
-                fmt::format("a size cannot be negative, but this is {}", extent->value));
-  }
-  const Expr index = index_up_to(scope, size, extent, [&](Expr last) { return scope.context.axis(last); });
-  label(scope, index, size);
-  return index;
-}
-
-Expr open_index(Scope& scope, const std::string& name, const Expression& range) {
-  Context& context = scope.context;
-  const Expr first = lower_size(scope, range.operands[0]);
-  const Expr last = lower_size(scope, range.operands[1]);
-  const Expr index = index_up_to(scope, range.operands[1], last, [&](Expr end) {
-    return first.is_constant(1) ? context.axis(end) : context.graph.index(first, end);
-  });
-  label(scope, index, range.operands[1]);
-  if (!in_library(range.span)) {
-    context.index_names.emplace(index, name);
-  }
-  scope.define(name, {index});
-  context.open.push_back(index);
-  return index;
-}
-
-Generated lower_generator(const Scope& scope, const Expression& comprehension) {
-  Scope inner(&scope);
-  const Pushed opened(scope.context.open);
-  Generated generated;
-  for (const Expression& binder : std::span(comprehension.operands).subspan(1)) {
-    generated.indices.push_back(open_index(inner, binder.text, binder.operands[0]));
-  }
-  generated.value = lower(inner, comprehension.operands[0]);
-  return generated;
 }
 
 }  // namespace reckon::checker

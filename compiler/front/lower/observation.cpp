@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <numeric>
 
+#include "compiler/front/core/indices.h"
 #include "compiler/front/core/predictor_gaps.h"
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/missing.h"
 #include "compiler/front/lower/arrays.h"
-#include "compiler/front/lower/expression.h"
 
 namespace reckon::checker {
 namespace {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "compiler/front/core/growth.h"
+#include "compiler/front/core/indices.h"
 #include "compiler/front/core/predictor_gaps.h"
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/jeffreys.h"
@@ -202,6 +203,10 @@ void lower_local(Scope& scope, const Statement& statement) {
     const Value value = keep(scope.context, lower_defined_value(scope, statement), statement.name.text);
     scope.define(statement.name.text, {.value = value, .grown = grown_value(scope, *statement.value, value)});
   }
+}
+
+Lowering lowering() {
+  return {lower_by_kind, lower_local};
 }
 
 }  // namespace reckon::checker

@@ -11,4 +11,7 @@ void lower_global(Scope& scope, const Statement& statement);
 // A `let` or a loop in a function, in a distribution, or in one iteration of a loop.
 void lower_local(Scope& scope, const Statement& statement);
 
+// What a Context needs to reach this layer.
+Lowering lowering();
+
 }  // namespace reckon::checker

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "compiler/front/core/context.h"
 #include "compiler/front/resolve/loops.h"
 #include "compiler/front/resolve/resolver.h"
+#include "compiler/front/resolve/scoped_push.h"
 #include "compiler/front/tables/input_request.h"
 #include "compiler/front/tables/limits.h"
 #include "grammar/wording.h"

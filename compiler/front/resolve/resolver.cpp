@@ -4,10 +4,8 @@
 
 #include <algorithm>
 
-#include "compiler/front/check.h"
-#include "compiler/front/core/context.h"
-#include "compiler/front/distributions/distribution.h"
-#include "compiler/front/lower/builtins.h"
+#include "compiler/front/resolve/scoped_push.h"
+#include "compiler/front/resolve/signatures.h"
 #include "grammar/wording.h"
 
 namespace reckon::checker {

@@ -3,10 +3,12 @@
 
 #include <deque>
 
-#include "compiler/front/core/value.h"
 #include "compiler/front/resolve/definitions.h"
 
 namespace reckon::checker {
+
+using syntax::Expression;
+using syntax::Statement;
 
 class Resolver {
  public:

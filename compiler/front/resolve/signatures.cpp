@@ -1,5 +1,9 @@
-// A line of help for each built-in name.
-#include "compiler/front/check.h"
+#include "compiler/front/resolve/signatures.h"
+
+#include <algorithm>
+#include <map>
+
+#include "stdlib/native/native.h"
 
 namespace reckon {
 
@@ -76,3 +80,51 @@ std::span<const BuiltinHelp> builtin_help() {
 }
 
 }  // namespace reckon
+
+namespace reckon::checker {
+
+std::optional<Arity> builtin_arity(const std::string& name) {
+  // Any other function in the help takes one argument, unless it is native.
+  static const std::map<std::string_view, Arity> stated = {{"_weigh", {2, 2}},
+                                                           {"div", {2, 2}},
+                                                           {"mod", {2, 2}},
+                                                           {"min", {1, 2}},
+                                                           {"max", {1, 2}},
+                                                           {"log_sum_exp", {1, 2}},
+                                                           {"size", {1, 2}},
+                                                           {"solve", {2, 2}},
+                                                           {"_solve_lower", {2, 2}},
+                                                           {"interpolate", {3, 3}},
+                                                           {"log_density", {2, 2, true}},
+                                                           {"log_cdf", {2, 2, true}},
+                                                           {"log_ccdf", {2, 2, true}},
+                                                           {"log_probability", {3, 3, true}},
+                                                           {"quantile", {2, 2, true}},
+                                                           {"_require", {3, 3}},
+                                                           {"given", {1, 1}}};
+  if (const auto found = stated.find(name); found != stated.end()) {
+    return found->second;
+  }
+  const auto exactly = [](int count) {
+    return Arity{static_cast<std::size_t>(count), static_cast<std::size_t>(count)};
+  };
+  if (const native::Function* function = native::find_function(name)) {
+    return exactly(function->arity);
+  }
+  if (const native::Generator* generator = native::find_generator(name)) {
+    return exactly(generator->arity);
+  }
+  const bool has_help = std::ranges::count(builtin_help(), name, &BuiltinHelp::name) > 0;
+  return has_help && !is_combinator(name) && name != "jeffreys" ? std::optional(Arity{}) : std::nullopt;
+}
+
+bool is_combinator(const std::string& name) {
+  return name == "truncated" || name == "censored" || name == "ordered" || name == "mixture";
+}
+
+const std::vector<Slot>& bounding_slots() {
+  static const std::vector<Slot> slots = {{{"distribution"}}, {{"lower"}, true}, {{"upper"}, true}};
+  return slots;
+}
+
+}  // namespace reckon::checker
