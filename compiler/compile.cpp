@@ -26,7 +26,7 @@ CompiledModel::CompiledModel(const std::shared_ptr<const Source>& source, const 
                              const CompileOptions& options)
     : state_(std::make_shared<State>()) {
   state_->context = std::make_shared<Context>(source, data, options);
-  const Context::Turn turn(*state_->context);
+  const Context::GraphLock graph_lock(*state_->context);
   state_->model = kernels::make_model(state_->context);
 }
 
@@ -39,7 +39,7 @@ const std::vector<Diagnostic>& CompiledModel::warnings() const {
 }
 
 Plan CompiledModel::plan(Strategy strategy) const {
-  const Context::Turn turn(*state_->context);
+  const Context::GraphLock graph_lock(*state_->context);
   return plan::make_plan(state_->context, state_->model, strategy);
 }
 
@@ -56,7 +56,7 @@ Evaluation CompiledModel::evaluate(In values) const {
 
 std::string CompiledModel::emit(Stage stage) const {
   Context& context = *state_->context;
-  const Context::Turn turn(context);
+  const Context::GraphLock graph_lock(context);
   if (stage == Stage::ir) {
     return ir::print(context.model());
   }
@@ -70,7 +70,7 @@ std::string CompiledModel::emit(Stage stage) const {
 }
 
 LibraryParts CompiledModel::library_parts() const {
-  const Context::Turn turn(*state_->context);
+  const Context::GraphLock graph_lock(*state_->context);
   return library::parts_of(*state_->context, state_->model);
 }
 

@@ -9,13 +9,13 @@
 namespace reckon::syntax {
 namespace {
 
-struct Habit {
+struct ForeignSyntax {
   std::string_view token;
   std::string_view advice;
 };
 
 // What people bring from other languages and from word processors. Longer tokens come first.
-constexpr std::array<Habit, 19> habits = {{
+constexpr std::array<ForeignSyntax, 19> habits = {{
     {"<-", "a derived value is written 'let name = ...'"},
     {"&&", "write 'and'"},
     {"||", "write 'or'"},
@@ -120,7 +120,7 @@ Diagnostic describe_mistake(const Span& rest, std::string_view expected, std::op
     mistake.span.begin -= doubled ? 1 : 0;
     const std::string_view text = mistake.span.text();
     const auto habit =
-        std::ranges::find_if(habits, [&](const Habit& h) { return text.starts_with(h.token); });
+        std::ranges::find_if(habits, [&](const ForeignSyntax& h) { return text.starts_with(h.token); });
     const std::string_view token = habit != habits.end() ? habit->token : first_token(text);
     const std::string_view advice =
         habit != habits.end() ? habit->advice : advice_in_context(token, expected);

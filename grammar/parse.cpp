@@ -21,9 +21,9 @@ class SyntaxError : public Error {
 };
 
 // Collects the matches of tagged rules into a tree.
-class Recorder {
+class MatchTreeBuilder {
  public:
-  explicit Recorder(Span span) : span_(std::move(span)) {}
+  explicit MatchTreeBuilder(Span span) : span_(std::move(span)) {}
 
   void begin(const char* at) { pending_.push_back({offset(at), matches.size()}); }
 
@@ -84,7 +84,7 @@ struct Control : pegtl::normal<Rule> {
   static constexpr bool nests = opens || requires { Rule::nests; };
   static constexpr bool enable = records || nests;
 
-  static void start(const ParseInput& input, Recorder& recorder) {
+  static void start(const ParseInput& input, MatchTreeBuilder& recorder) {
     if constexpr (records) {
       recorder.begin(input.current());
     }
@@ -96,25 +96,25 @@ struct Control : pegtl::normal<Rule> {
     }
   }
 
-  static void success(const ParseInput& input, Recorder& recorder) {
+  static void success(const ParseInput& input, MatchTreeBuilder& recorder) {
     if constexpr (records) {
       recorder.finish(Rule::tag, input.current());
     }
     leave(recorder);
   }
 
-  static void failure(const ParseInput& /*input*/, Recorder& recorder) {
+  static void failure(const ParseInput& /*input*/, MatchTreeBuilder& recorder) {
     if constexpr (records) {
       recorder.abandon();
     }
     leave(recorder);
   }
 
-  [[noreturn]] static void raise(const ParseInput& input, Recorder& recorder) {
+  [[noreturn]] static void raise(const ParseInput& input, MatchTreeBuilder& recorder) {
     recorder.fail(input.current(), Rule::expected);
   }
 
-  static void leave([[maybe_unused]] Recorder& recorder) {
+  static void leave([[maybe_unused]] MatchTreeBuilder& recorder) {
     if constexpr (nests) {
       --recorder.depth;
     }
@@ -126,7 +126,7 @@ struct Control : pegtl::normal<Rule> {
 
 template <typename Rule>
 std::vector<Match> match_all(const Span& span) {
-  Recorder recorder(span);
+  MatchTreeBuilder recorder(span);
   ParseInput input(span.text().data(), span.text().size(), "");
   pegtl::parse<Rule, pegtl::nothing, Control, pegtl::apply_mode::nothing>(input, recorder);
   return std::move(recorder.matches);

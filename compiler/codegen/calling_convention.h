@@ -19,7 +19,7 @@ struct Import {
   const void* address = nullptr;
 };
 
-struct Frame {
+struct KernelEnvironment {
   std::vector<Import> imports;
   std::vector<double> constants;  // Where they are not built into the code.
   std::int64_t scratch_size = 0;  // In doubles, aligned to a cache line.
@@ -30,12 +30,12 @@ using Entry = void (*)(const double* const* buffers, const void* const* imports,
                        double* scratch, void* random);
 
 // Of LLVM's back end. Hasty code takes a quarter of the time to make, and about twice as long to run.
-enum class Effort { hasty, full };
+enum class OptLevel { unoptimized, full };
 
 struct Options {
-  int width = 0;           // Doubles per vector; 0 takes the host's.
-  bool specialize = true;  // Builds constants into the code.
-  bool brief = false;      // No vectors and no fused products, so that any Effort rounds alike.
+  int width = 0;             // Doubles per vector; 0 takes the host's.
+  bool specialize = true;    // Builds constants into the code.
+  bool scalar_only = false;  // No vectors and no fused products, so that any OptLevel rounds alike.
 };
 
 }  // namespace reckon::codegen

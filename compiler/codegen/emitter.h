@@ -25,7 +25,7 @@ class Emitter {
   // `options.width` must be set.
   Emitter(llvm::Module& module, const ir::Program& program, Options options);
 
-  Frame emit();
+  KernelEnvironment emit();
 
  private:
   using Expr = ir::Expr;
@@ -164,7 +164,7 @@ class Emitter {
   llvm::Type* double_;
   llvm::Type* vector_;
   llvm::Function* function_ = nullptr;
-  Frame frame_;
+  KernelEnvironment environment_;
   std::deque<Scope> scopes_;
   std::unordered_map<const void*, Value*> imports_;
   std::unordered_map<const ir::Array*, Value*> bases_;

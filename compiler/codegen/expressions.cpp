@@ -75,9 +75,9 @@ llvm::Value* Emitter::compute_constant(Expr expr) {
   if (options_.specialize || is_structural) {
     return llvm::ConstantFP::get(double_, expr->value);
   }
-  frame_.constants.push_back(expr->value);
-  return builder_.CreateLoad(double_,
-                             element(function_->getArg(2), builder_.getInt64(frame_.constants.size() - 1)));
+  environment_.constants.push_back(expr->value);
+  return builder_.CreateLoad(
+      double_, element(function_->getArg(2), builder_.getInt64(environment_.constants.size() - 1)));
 }
 
 llvm::Value* Emitter::compute_real(Expr expr) {
@@ -210,7 +210,7 @@ llvm::Value* Emitter::add_fused(Value* total, Expr addend, bool negated, std::si
   if (addend.is(Op::negate)) {
     return add_fused(total, addend[0], !negated, depth);
   }
-  if (options_.brief || !is_product(addend) || depth_of(addend) != depth) {
+  if (options_.scalar_only || !is_product(addend) || depth_of(addend) != depth) {
     Value* value = real(addend, wide);
     return negated ? builder_.CreateFSub(total, value) : builder_.CreateFAdd(total, value);
   }

@@ -26,7 +26,7 @@ llvm::Value* Emitter::math(std::string_view name, Value* x) {
   for (const Scope& scope : scopes_) {
     elements *= scope.index ? static_cast<double>(ir::shape_of({scope.index})[0]) : 1;
   }
-  const bool is_hot = !options_.brief && elements >= fewest_elements_to_inline;
+  const bool is_hot = !options_.scalar_only && elements >= fewest_elements_to_inline;
   return is_hot ? emit_inline(builder_, name, x) : shared_math(name, x);
 }
 

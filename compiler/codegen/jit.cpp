@@ -73,16 +73,16 @@ class Linker {
   std::uint64_t libraries_ = 0;
 };
 
-std::shared_ptr<const Entry> compile_and_link(Unit& unit, Effort effort) {
+std::shared_ptr<const Entry> compile_and_link(Unit& unit, OptLevel level) {
   static auto* const linker = new Linker();  // Never destroyed: a static object may still hold a kernel.
-  return linker->link(unit.name(), unit.object_code(effort));
+  return linker->link(unit.name(), unit.object_code(level));
 }
 
 }  // namespace
 
-std::shared_ptr<const Entry> load(Unit& unit, Effort effort) {
+std::shared_ptr<const Entry> load(Unit& unit, OptLevel level) {
   if (unit.options().specialize) {
-    return compile_and_link(unit, effort);
+    return compile_and_link(unit, level);
   }
   static std::mutex mutex;
   static std::map<std::string, std::shared_ptr<const Entry>> cache;
@@ -94,7 +94,7 @@ std::shared_ptr<const Entry> load(Unit& unit, Effort effort) {
   if (cache.size() >= most_cached_kernels) {
     cache.clear();
   }
-  return cache.emplace(std::move(text), compile_and_link(unit, Effort::full)).first->second;
+  return cache.emplace(std::move(text), compile_and_link(unit, OptLevel::full)).first->second;
 }
 
 }  // namespace reckon::codegen

@@ -8,6 +8,6 @@
 namespace reckon::codegen {
 
 // The code is unloaded when the last copy of the pointer goes.
-std::shared_ptr<const Entry> load(Unit& unit, Effort effort);
+std::shared_ptr<const Entry> load(Unit& unit, OptLevel level);
 
 }  // namespace reckon::codegen

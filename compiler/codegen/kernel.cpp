@@ -31,12 +31,12 @@ double* thread_scratch(std::size_t size) {
 
 }  // namespace
 
-Kernel::Kernel(Unit unit, Effort effort, std::shared_ptr<const ir::Graph> graph)
+Kernel::Kernel(Unit unit, OptLevel level, std::shared_ptr<const ir::Graph> graph)
     : graph_(std::move(graph)),
-      entry_(load(unit, effort)),
-      constants_(unit.frame().constants),
-      scratch_size_(unit.frame().scratch_size) {
-  for (const Import& import : unit.frame().imports) {
+      entry_(load(unit, level)),
+      constants_(unit.environment().constants),
+      scratch_size_(unit.environment().scratch_size) {
+  for (const Import& import : unit.environment().imports) {
     imports_.push_back(import.address);
     if (import.array != nullptr && import.array->values.size() <= largest_aligned_copy) {
       double* copy = aligned_room(aligned_copies_.emplace_back(), import.array->values.size());

@@ -13,7 +13,7 @@ namespace reckon::codegen {
 class Kernel {
  public:
   // The graph holds the data.
-  Kernel(Unit unit, Effort effort, std::shared_ptr<const ir::Graph> graph);
+  Kernel(Unit unit, OptLevel level, std::shared_ptr<const ir::Graph> graph);
 
   // The buffers are those that the program's arguments name. Some are written to.
   void operator()(std::initializer_list<const double*> buffers, Random* random = nullptr) const;

@@ -24,17 +24,17 @@ llvm::Value* Emitter::import(const Import& wanted) {
     at_depth(0, [&] {
       llvm::Type* pointer = builder_.getPtrTy();
       address = builder_.CreateLoad(
-          pointer, builder_.CreateConstGEP1_64(pointer, function_->getArg(1), frame_.imports.size()));
+          pointer, builder_.CreateConstGEP1_64(pointer, function_->getArg(1), environment_.imports.size()));
     });
-    frame_.imports.push_back(wanted);
+    environment_.imports.push_back(wanted);
   }
   return address;
 }
 
 llvm::Value* Emitter::reserve_scratch(std::int64_t size) {
   Value* memory = nullptr;
-  at_depth(0, [&] { memory = element(function_->getArg(3), builder_.getInt64(frame_.scratch_size)); });
-  frame_.scratch_size += ((size + doubles_per_line - 1) / doubles_per_line + 2) * doubles_per_line;
+  at_depth(0, [&] { memory = element(function_->getArg(3), builder_.getInt64(environment_.scratch_size)); });
+  environment_.scratch_size += ((size + doubles_per_line - 1) / doubles_per_line + 2) * doubles_per_line;
   return memory;
 }
 

@@ -39,7 +39,7 @@ Emitter::Emitter(llvm::Module& module, const ir::Program& program, Options optio
       vector_(llvm::FixedVectorType::get(double_, options.width)),
       scopes_(1) {}
 
-Frame Emitter::emit() {
+KernelEnvironment Emitter::emit() {
   llvm::Type* pointer = builder_.getPtrTy();
   const std::vector<llvm::Type*> parameters(5, pointer);
   function_ = llvm::Function::Create(llvm::FunctionType::get(builder_.getVoidTy(), parameters, false),
@@ -61,7 +61,7 @@ Frame Emitter::emit() {
   execute(program_.body);
   builder_.CreateRetVoid();
   tidy(*function_);
-  return std::move(frame_);
+  return std::move(environment_);
 }
 
 void Emitter::execute(const ir::Statements& statements) {

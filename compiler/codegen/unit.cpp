@@ -33,10 +33,10 @@ llvm::TargetMachine& host_machine() {
   return *machine;
 }
 
-std::string generate(llvm::Module& module, llvm::CodeGenFileType type, Effort effort) {
-  host_machine().setOptLevel(effort == Effort::hasty ? llvm::CodeGenOptLevel::None
-                                                     : llvm::CodeGenOptLevel::Less);
-  host_machine().setFastISel(effort == Effort::hasty);
+std::string generate(llvm::Module& module, llvm::CodeGenFileType type, OptLevel level) {
+  host_machine().setOptLevel(level == OptLevel::unoptimized ? llvm::CodeGenOptLevel::None
+                                                            : llvm::CodeGenOptLevel::Less);
+  host_machine().setFastISel(level == OptLevel::unoptimized);
   llvm::SmallString<0> bytes;
   llvm::raw_svector_ostream stream(bytes);
   llvm::legacy::PassManager passes;
@@ -74,10 +74,10 @@ struct Unit::Module {
 
 Unit::Unit(const ir::Program& program, Options options)
     : name_(program.name), options_(options), module_(std::make_unique<Module>()) {
-  options_.width = options.brief ? 1 : options.width > 0 ? options.width : width_for(program);
+  options_.width = options.scalar_only ? 1 : options.width > 0 ? options.width : width_for(program);
   llvm::Module& module = module_->module;
   module.setDataLayout(host_machine().createDataLayout());
-  frame_ = Emitter(module, program, options_).emit();
+  environment_ = Emitter(module, program, options_).emit();
   std::string faults;
   llvm::raw_string_ostream stream(faults);
   if (llvm::verifyModule(module, &stream)) {
@@ -96,11 +96,11 @@ std::string Unit::llvm_text() const {
 }
 
 std::string Unit::assembly() {
-  return generate(module_->module, llvm::CodeGenFileType::AssemblyFile, Effort::full);
+  return generate(module_->module, llvm::CodeGenFileType::AssemblyFile, OptLevel::full);
 }
 
-std::string Unit::object_code(Effort effort) {
-  return generate(module_->module, llvm::CodeGenFileType::ObjectFile, effort);
+std::string Unit::object_code(OptLevel level) {
+  return generate(module_->module, llvm::CodeGenFileType::ObjectFile, level);
 }
 
 }  // namespace reckon::codegen

@@ -21,13 +21,13 @@ class Unit {
   ~Unit();
 
   [[nodiscard]] const std::string& name() const { return name_; }
-  [[nodiscard]] const Frame& frame() const { return frame_; }
+  [[nodiscard]] const KernelEnvironment& environment() const { return environment_; }
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] std::string llvm_text() const;
 
   // For this processor. Each uses the module up.
   [[nodiscard]] std::string assembly();
-  [[nodiscard]] std::string object_code(Effort effort = Effort::full);
+  [[nodiscard]] std::string object_code(OptLevel level = OptLevel::full);
 
  private:
   struct Module;
@@ -35,7 +35,7 @@ class Unit {
   std::string name_;
   Options options_;
   std::unique_ptr<Module> module_;
-  Frame frame_;
+  KernelEnvironment environment_;
 };
 
 }  // namespace reckon::codegen

@@ -124,12 +124,12 @@ Lanes polynomial(Lanes x, std::span<const double> coefficients) {
 }
 
 // x = n log 2 + remainder.
-struct Octaves {
+struct RangeReduction {
   Lanes biased;  // Its lowest bits hold n + bias.
   Lanes remainder;
 };
 
-Octaves split_octaves(Lanes x, double bias) {
+RangeReduction split_octaves(Lanes x, double bias) {
   const Lanes rounded = multiply_add(x, std::numbers::log2e, x.constant(rounder + bias));
   const Lanes n = rounded - (rounder + bias);
   return {rounded.bits(), multiply_add(n, -ln2_parts[1], multiply_add(n, -ln2_parts[0], x))};
@@ -310,9 +310,10 @@ Lanes digamma(Lanes x) {
   const GammaTerms terms = digamma_terms(choose(negative, -x + 1, x));
   const Lanes positive =
       choose(terms.small, terms.near, multiply_add(terms.near, -0.5, terms.excess) + terms.log);
-  const Lanes turn = past_nearest_integer(x);
-  const Lanes cotangent = small_sin((-abs(turn) + 0.5) * pi) / small_sin(turn * pi);
-  return choose(negative, choose(turn.is(0), not_a_number, multiply_add(cotangent, -pi, positive)), positive);
+  const Lanes graph_lock = past_nearest_integer(x);
+  const Lanes cotangent = small_sin((-abs(graph_lock) + 0.5) * pi) / small_sin(graph_lock * pi);
+  return choose(negative, choose(graph_lock.is(0), not_a_number, multiply_add(cotangent, -pi, positive)),
+                positive);
 }
 
 Lanes inv_phi(Lanes u) {

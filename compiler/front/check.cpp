@@ -13,17 +13,17 @@
 namespace reckon {
 namespace {
 
-std::vector<BoundInput> bound_inputs(const checker::Scope& scope) {
-  checker::Context& context = scope.context;
+std::vector<BoundInput> bound_inputs(const front::Scope& scope) {
+  front::Context& context = scope.context;
   std::vector<BoundInput> bound;
   for (const syntax::Statement& statement : context.definitions.program().statements) {
     if (statement.kind == syntax::Statement::Kind::data) {
-      const checker::Binding& binding = *scope.find(statement.name.text);
+      const front::Binding& binding = *scope.find(statement.name.text);
       const auto& [axes, element] = binding.value;
       bound.push_back({statement.name.text, axes,
                        select((*binding.gaps)(axes), context.graph.real(ir::not_a_number), element),
                        binding.levels ? *binding.levels : std::vector<std::string>(),
-                       checker::labels_of(context, axes)});
+                       front::labels_of(context, axes)});
     }
   }
   return bound;
@@ -32,50 +32,51 @@ std::vector<BoundInput> bound_inputs(const checker::Scope& scope) {
 }  // namespace
 
 ir::Model check(const std::shared_ptr<const Source>& source, const DataSource& data) {
-  return check(source, data, Reading::fit).model;
+  return check(source, data, LoweringMode::fit).model;
 }
 
-GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSource& data, Reading reading) {
-  checker::Context context(source, checker::lowering());
-  context.reading = reading;
-  context.model.warnings = checker::resolve_names(context.definitions);
-  checker::Scope scope(context);
-  checker::InputSet inputs(scope, data);
-  std::vector<std::shared_ptr<checker::Incomplete>> incomplete;
+GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSource& data,
+                      LoweringMode mode) {
+  front::Context context(source, front::lowering());
+  context.mode = mode;
+  context.model.warnings = front::resolve_names(context.definitions);
+  front::Scope scope(context);
+  front::InputSet inputs(scope, data);
+  std::vector<std::shared_ptr<front::IncompleteData>> incomplete;
   for (const syntax::Statement& statement : context.definitions.program().statements) {
     if (statement.kind != syntax::Statement::Kind::data) {
-      checker::lower_global(scope, statement);
-    } else if (checker::lower_data(scope, statement, inputs); scope.find(statement.name.text)->incomplete) {
+      front::lower_global(scope, statement);
+    } else if (front::lower_data(scope, statement, inputs); scope.find(statement.name.text)->incomplete) {
       incomplete.push_back(scope.find(statement.name.text)->incomplete);
     }
     context.finish_statement();
   }
-  checker::warn_of_label_order(scope, inputs);
-  checker::refuse_random_densities(context.model);
+  front::warn_of_label_order(scope, inputs);
+  front::refuse_random_densities(context.model);
   for (const auto& input : incomplete) {
     input->finish();
   }
   std::vector<BoundInput> bound =
-      reading == Reading::replicate ? bound_inputs(scope) : std::vector<BoundInput>();
+      mode == LoweringMode::replicate ? bound_inputs(scope) : std::vector<BoundInput>();
   return {std::move(context.model), std::move(context.replicates), std::move(context.drawn_inputs),
           std::move(bound)};
 }
 
 std::vector<Diagnostic> check_names(const std::shared_ptr<const Source>& source) {
-  checker::Definitions definitions(source);
-  return checker::resolve_names(definitions);
+  front::Definitions definitions(source);
+  return front::resolve_names(definitions);
 }
 
 std::vector<std::shared_ptr<const Source>> imported_sources(const std::shared_ptr<const Source>& source) {
-  return checker::Definitions(source).imports();
+  return front::Definitions(source).imports();
 }
 
 Input evaluate_literal(const std::string& text, const std::string& origin) {
   const syntax::Expression literal =
       syntax::parse_expression(std::make_shared<const Source>(Source{origin, text}));
-  checker::Context context(std::make_shared<const Source>(), checker::lowering());
-  checker::resolve_literal(context.definitions, literal);
-  return checker::literal_input(checker::Scope(context), literal, origin);
+  front::Context context(std::make_shared<const Source>(), front::lowering());
+  front::resolve_literal(context.definitions, literal);
+  return front::literal_input(front::Scope(context), literal, origin);
 }
 
 }  // namespace reckon

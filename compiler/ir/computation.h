@@ -40,7 +40,7 @@ struct Computation {
 };
 
 // An array, and where its slopes go.
-struct Slope {
+struct GradientTarget {
   const Array* array = nullptr;
   const Array* gradient = nullptr;
 };

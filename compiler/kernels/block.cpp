@@ -78,7 +78,7 @@ void total_by_role(const Context& context, ir::Computation& computation) {
 Recipe density_recipe(const Context& context, const BlockDesign& design, bool with_gradient) {
   ir::Graph& graph = context.graph();
   Recipe recipe = transform_recipe(context, design, with_gradient ? "gradient" : "density");
-  recipe.most_brief_cost = with_gradient ? 0 : recipe.most_brief_cost;
+  recipe.most_scalar_cost = with_gradient ? 0 : recipe.most_scalar_cost;
   // The block's own parameters come from the position.
   const ir::Arrays own = arrays_of(design.parameters);
   std::erase_if(recipe.arguments,
@@ -100,7 +100,7 @@ Recipe density_recipe(const Context& context, const BlockDesign& design, bool wi
   ir::Arrays gradients;
   for (const ir::Array* coordinates : design.coordinates) {
     gradients.push_back(graph.array("gradient", ir::Type::real, coordinates->shape));
-    phase.slopes.push_back({coordinates, gradients.back()});
+    phase.gradients.push_back({coordinates, gradients.back()});
   }
   recipe.place(gradient_buffer, gradients);
   return recipe;
@@ -137,10 +137,10 @@ Block make_block(const SharedContext& context, const Parameters& parameters, boo
             return LogDensity{parts[0], parts[1], parts[2]};
           },
       .gradient =
-          [gradient](In position, In values, Weights weights, Out slopes) {
+          [gradient](In position, In values, Weights weights, Out gradients) {
             std::array<double, 3> parts{};
             const std::array<double, 2> seeds = {weights.likelihood, weights.jacobian};
-            gradient({position.data(), values.data(), parts.data(), seeds.data(), slopes.data()});
+            gradient({position.data(), values.data(), parts.data(), seeds.data(), gradients.data()});
             return LogDensity{parts[0], parts[1], parts[2]};
           },
       .constrain = [constrain](In position, Out values) { constrain({position.data(), values.data()}); },

@@ -26,27 +26,27 @@ void Recipe::place(int buffer, const ir::Arrays& arrays) {
   }
 }
 
-Context::Busy::Busy(Context& context) : context_(context) {
+Context::CompileTimer::CompileTimer(Context& context) : context_(context) {
   const std::scoped_lock lock(context_.mutex_);
-  if (context_.busy_count_++ == 0) {
-    context_.busy_since_ = seconds_now();
+  if (context_.running_timers_++ == 0) {
+    context_.timed_since_ = seconds_now();
   }
 }
 
-Context::Busy::~Busy() {
+Context::CompileTimer::~CompileTimer() {
   const std::scoped_lock lock(context_.mutex_);
-  if (--context_.busy_count_ == 0) {
-    context_.spent_ += seconds_now() - context_.busy_since_;
+  if (--context_.running_timers_ == 0) {
+    context_.spent_ += seconds_now() - context_.timed_since_;
   }
 }
 
 Context::Context(const std::shared_ptr<const Source>& source, const DataSource& data,
                  const CompileOptions& options)
-    : busy_since_(seconds_now()),
+    : timed_since_(seconds_now()),
       model_(check(source, data)),
       pipeline_(graph(), options.disabled_passes, options.specialize),
       options_{options.vector_width, options.specialize} {
-  ir::settle(model_);
+  ir::validate_and_inline(model_);
   terms_ = ir::lower_requirements(model_);
   for (const ir::Parameter& parameter : model_.parameters) {
     sources_[parameter.array] = {parameter.array};
@@ -63,7 +63,7 @@ Context::Context(const std::shared_ptr<const Source>& source, const DataSource& 
       sources_[families[member].array] = behind;
     }
   }
-  spent_ = seconds_now() - busy_since_;
+  spent_ = seconds_now() - timed_since_;
 }
 
 Parameters Context::parameters() const {
@@ -130,7 +130,7 @@ bool Context::depends(const ir::Arrays& arrays, const Parameters& parameters) co
 ir::Program Context::program(const Recipe& recipe) {
   ir::Program made{.graph = model_.graph, .name = recipe.name, .arguments = recipe.arguments};
   for (const Recipe::Phase& phase : recipe.phases) {
-    std::ranges::move(pipeline_.compile(phase.computation, phase.slopes), std::back_inserter(made.body));
+    std::ranges::move(pipeline_.compile(phase.computation, phase.gradients), std::back_inserter(made.body));
   }
   return made;
 }

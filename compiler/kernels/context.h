@@ -18,14 +18,14 @@ using Parameters = std::vector<const ir::Parameter*>;
 struct Recipe {
   struct Phase {
     ir::Computation computation;
-    std::vector<ir::Slope> slopes;
+    std::vector<ir::GradientTarget> gradients;
   };
 
   std::string name;
   std::vector<ir::Argument> arguments;
   std::vector<Phase> phases;
   // Up to this cost, the kernel does without vectors, and is compiled in haste until it has been much used.
-  double most_brief_cost = 300;
+  double most_scalar_cost = 300;
 
   // Places arrays one after another in a buffer.
   void place(int buffer, const ir::Arrays& arrays);
@@ -34,25 +34,25 @@ struct Recipe {
 class Context {
  public:
   // Counts its lifetime as compiling, apart from what is spent on binding. Overlaps count once.
-  class Busy {
+  class CompileTimer {
    public:
-    explicit Busy(Context& context);
-    Busy(const Busy&) = delete;
-    Busy& operator=(const Busy&) = delete;
-    ~Busy();
+    explicit CompileTimer(Context& context);
+    CompileTimer(const CompileTimer&) = delete;
+    CompileTimer& operator=(const CompileTimer&) = delete;
+    ~CompileTimer();
 
    private:
     Context& context_;
   };
 
   // Gives one thread the graph.
-  class Turn {
+  class GraphLock {
    public:
-    explicit Turn(Context& context) : lock_(context.mutex_), busy_(context) {}
+    explicit GraphLock(Context& context) : lock_(context.mutex_), timer_(context) {}
 
    private:
     std::unique_lock<std::recursive_mutex> lock_;
-    Busy busy_;
+    CompileTimer timer_;
   };
 
   Context(const std::shared_ptr<const Source>& source, const DataSource& data, const CompileOptions& options);
@@ -66,7 +66,7 @@ class Context {
   [[nodiscard]] std::size_t offset_of(const ir::Parameter& parameter) const;  // In `values`.
   [[nodiscard]] const ir::Term& term_of(const ir::Sum& sum) const { return model_.terms[sum.term]; }
 
-  // The rest needs a Turn.
+  // The rest needs a GraphLock.
 
   // Sums without targets: one for each term and veto, or the same density simplified.
   [[nodiscard]] const std::vector<ir::Sum>& terms() const { return terms_.sums; }
@@ -80,18 +80,18 @@ class Context {
   [[nodiscard]] bool depends(const ir::Arrays& arrays, const ir::Parameter& parameter) const;
   [[nodiscard]] bool depends(const ir::Arrays& arrays, const Parameters& parameters) const;
 
-  ir::Workshop& workshop() { return pipeline_.workshop(); }
+  ir::PassCache& cache() { return pipeline_.cache(); }
   ir::Program program(const Recipe& recipe);
   [[nodiscard]] const codegen::Options& options() const { return options_; }
 
-  // These take their own Turn.
+  // These take their own GraphLock.
   [[nodiscard]] double compile_seconds();
   [[nodiscard]] double bind_seconds();
 
  private:
   std::recursive_mutex mutex_;
-  double busy_since_;
-  int busy_count_ = 0;
+  double timed_since_;
+  int running_timers_ = 0;
   double spent_ = 0;
   ir::Model model_;
   ir::Pipeline pipeline_;

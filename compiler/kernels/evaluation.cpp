@@ -121,14 +121,14 @@ class Evaluator {
 }  // namespace
 
 Evaluation interpret(Context& context, In values) {
-  const Context::Turn turn(context);
+  const Context::GraphLock graph_lock(context);
   Evaluator evaluator(context, values);
   evaluator.run();
   return std::move(evaluator.evaluation);
 }
 
 std::string explain(Context& context, std::span<const std::vector<double>> points) {
-  const Context::Turn turn(context);
+  const Context::GraphLock graph_lock(context);
   std::string message = "the density is finite, but its gradient or the change of scale is not\n";
   double fewest = ir::infinity;
   for (const std::vector<double>& point : points.first(std::min(points.size(), most_points_tried))) {

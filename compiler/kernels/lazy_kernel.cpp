@@ -5,8 +5,8 @@
 namespace reckon::kernels {
 namespace {
 
-// In the time that hasty code loses over so much work, LLVM could have optimised it.
-constexpr double hasty_allowance = 5e6;
+// In the time that unoptimized code loses over so much work, LLVM could have optimised it.
+constexpr double unoptimized_allowance = 5e6;
 constexpr double cost_of_call = 50;
 
 }  // namespace
@@ -16,41 +16,41 @@ LazyKernel::LazyKernel(SharedContext context, std::function<Recipe()> recipe) {
   state_->recipe = std::move(recipe);
 }
 
-const codegen::Kernel& LazyKernel::State::unsettled() {
-  while (hasty_calls_left.fetch_sub(1) <= 0) {
+const codegen::Kernel& LazyKernel::State::current_version() {
+  while (unoptimized_calls_left.fetch_sub(1) <= 0) {
     const std::scoped_lock lock(mutex);
-    if (!careful && hasty_calls_left <= 0) {
+    if (!optimized && unoptimized_calls_left <= 0) {
       compile();
     }
-    if (careful) {
-      return *careful;
+    if (optimized) {
+      return *optimized;
     }
   }
-  return *hasty;
+  return *unoptimized;
 }
 
 void LazyKernel::State::compile() {
-  const Context::Busy busy(*context);
+  const Context::CompileTimer timer(*context);
   codegen::Options options = context->options();
   double cost = 0;
   const auto prepare = [&] {
-    const Context::Turn turn(*context);
-    options.brief = hasty.has_value();
-    if (!hasty) {
+    const Context::GraphLock graph_lock(*context);
+    options.scalar_only = unoptimized.has_value();
+    if (!unoptimized) {
       const Recipe made = recipe();
       program = context->program(made);
       cost = ir::cost_of(program->body).total;
-      options.brief = cost < made.most_brief_cost && options.width == 0;
+      options.scalar_only = cost < made.most_scalar_cost && options.width == 0;
     }
     return codegen::Unit(*program, options);
   };
   // Most of the time goes after the turn, when other threads may compile other kernels.
   codegen::Unit unit = prepare();
-  if (options.brief && options.specialize && !hasty) {
-    hasty.emplace(std::move(unit), codegen::Effort::hasty, program->graph);
-    hasty_calls_left = static_cast<std::int64_t>(hasty_allowance / (cost + cost_of_call));
+  if (options.scalar_only && options.specialize && !unoptimized) {
+    unoptimized.emplace(std::move(unit), codegen::OptLevel::unoptimized, program->graph);
+    unoptimized_calls_left = static_cast<std::int64_t>(unoptimized_allowance / (cost + cost_of_call));
   } else {
-    settled = &careful.emplace(std::move(unit), codegen::Effort::full, program->graph);
+    final_version = &optimized.emplace(std::move(unit), codegen::OptLevel::full, program->graph);
   }
 }
 

@@ -18,23 +18,23 @@ class LazyKernel {
   LazyKernel(SharedContext context, std::function<Recipe()> recipe);
 
   void operator()(std::initializer_list<const double*> buffers, Random* random = nullptr) const {
-    const codegen::Kernel* kernel = state_->settled.load(std::memory_order_acquire);
-    (kernel != nullptr ? *kernel : state_->unsettled())(buffers, random);
+    const codegen::Kernel* kernel = state_->final_version.load(std::memory_order_acquire);
+    (kernel != nullptr ? *kernel : state_->current_version())(buffers, random);
   }
 
  private:
   struct State {
-    const codegen::Kernel& unsettled();
+    const codegen::Kernel& current_version();
     void compile();
 
     SharedContext context;
     std::function<Recipe()> recipe;
     std::mutex mutex;
-    std::atomic<const codegen::Kernel*> settled = nullptr;
-    std::atomic<std::int64_t> hasty_calls_left = 0;
+    std::atomic<const codegen::Kernel*> final_version = nullptr;
+    std::atomic<std::int64_t> unoptimized_calls_left = 0;
     std::optional<ir::Program> program;
-    std::optional<codegen::Kernel> hasty;
-    std::optional<codegen::Kernel> careful;
+    std::optional<codegen::Kernel> unoptimized;
+    std::optional<codegen::Kernel> optimized;
   };
 
   std::shared_ptr<State> state_ = std::make_shared<State>();

@@ -281,7 +281,7 @@ class WallTracer {
 }  // namespace
 
 std::string undeclared_wall(Context& context, In values) {
-  const Context::Turn turn(context);
+  const Context::GraphLock graph_lock(context);
   std::optional<Diagnostic> cause = WallTracer(context, values).run();
   if (!cause) {
     return "";

@@ -6,7 +6,7 @@
 namespace reckon::kernels {
 
 // True if no argument can leave its domain, and no operation can be undefined, underflow or overflow while
-// the parameters have ordinary sizes. Such a model needs no search for walls. Needs a Turn.
+// the parameters have ordinary sizes. Such a model needs no search for walls. Needs a GraphLock.
 bool is_free_of_walls(const Context& context);
 
 }  // namespace reckon::kernels

@@ -15,7 +15,7 @@ namespace reckon::kernels {
 namespace {
 
 // For the kernels that nested sampling and the direct methods spend their time in.
-constexpr double most_brief_cost_if_hot = 100;
+constexpr double most_scalar_cost_if_hot = 100;
 
 void add_variable(Model& model, const ir::Reported& reported, bool is_output) {
   model.variables.push_back({.name = reported.name,
@@ -47,7 +47,7 @@ Recipe prior_recipe(const Context& context, ir::Purpose purpose, std::string nam
   Recipe recipe{.name = std::move(name), .phases = {{computation}}};
   recipe.place(1, computation.results);
   // Variates are drawn one at a time in any case.
-  recipe.most_brief_cost = purpose == ir::Purpose::draw ? 30000 : most_brief_cost_if_hot;
+  recipe.most_scalar_cost = purpose == ir::Purpose::draw ? 30000 : most_scalar_cost_if_hot;
   return recipe;
 }
 
@@ -115,7 +115,7 @@ Recipe natural_density_recipe(Context& context) {
                        [&](const ir::Sum& sum) { return sum.role != ir::Role::jacobian; });
   total_by_role(context, computation);
   Recipe recipe{
-      .name = "natural_density", .phases = {{computation}}, .most_brief_cost = most_brief_cost_if_hot};
+      .name = "natural_density", .phases = {{computation}}, .most_scalar_cost = most_scalar_cost_if_hot};
   recipe.place(0, context.parameter_arrays());
   recipe.place(1, computation.totals);
   return recipe;

@@ -7,7 +7,7 @@ namespace reckon::kernels {
 
 Model make_model(const SharedContext& context);
 
-// These need a Turn.
+// These need a GraphLock.
 BlockDesign continuous_design(Context& context);  // Of Model::continuous.
 Recipe natural_density_recipe(Context& context);  // From the values in buffer 0 to a LogDensity in buffer 1.
 Recipe cube_recipe(const Context& context);       // From buffer 0 to the values in buffer 1.

@@ -52,14 +52,14 @@ std::string table_of_names(std::string_view table, const std::vector<std::string
   return text + "NULL};\n";
 }
 
-class Packer {
+class LibraryBuilder {
  public:
-  explicit Packer(kernels::Context& context) : context_(context) {}
+  explicit LibraryBuilder(kernels::Context& context) : context_(context) {}
 
   void add(const kernels::Recipe& recipe) {
     codegen::Unit unit(context_.program(recipe), context_.options());
     tables_ += fmt::format("Kernel {0};\nstatic const void* {0}_imports[] = {{", recipe.name);
-    const std::vector<codegen::Import>& imports = unit.frame().imports;
+    const std::vector<codegen::Import>& imports = unit.environment().imports;
     for (std::size_t slot = 0; slot < imports.size(); ++slot) {
       if (imports[slot].array != nullptr) {
         tables_ += fmt::format("model_data + {}, ", offset_of(*imports[slot].array));
@@ -70,7 +70,7 @@ class Packer {
                               kind_of(imports[slot]), imports[slot].name);
     }
     tables_ += "NULL};\n";
-    scratch_size_ = std::max(scratch_size_, unit.frame().scratch_size);
+    scratch_size_ = std::max(scratch_size_, unit.environment().scratch_size);
     parts_.files[recipe.name + ".o"] = unit.object_code();
   }
 
@@ -117,7 +117,7 @@ class Packer {
 
 LibraryParts parts_of(kernels::Context& context, const Model& model) {
   const kernels::BlockDesign design = design_without_discretes(context);
-  Packer packer(context);
+  LibraryBuilder packer(context);
   packer.add(kernels::density_recipe(context, design, false));
   packer.add(kernels::density_recipe(context, design, true));
   packer.add(kernels::constrain_recipe(context, design));

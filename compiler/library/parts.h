@@ -6,7 +6,7 @@
 
 namespace reckon::library {
 
-// Needs a Turn.
+// Needs a GraphLock.
 LibraryParts parts_of(kernels::Context& context, const Model& model);
 
 }  // namespace reckon::library

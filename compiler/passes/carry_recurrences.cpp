@@ -30,9 +30,9 @@ Statements with_short_loops_unrolled(const Statements& body) {
   return unrolled;
 }
 
-class Carrier {
+class RecurrenceCarrier {
  public:
-  explicit Carrier(Statement recurrence)
+  explicit RecurrenceCarrier(Statement recurrence)
       : loop_(std::move(recurrence)),
         graph_(*loop_.index->graph),
         is_forward_(loop_.order == Order::forward) {}
@@ -149,7 +149,7 @@ Statements carry_recurrences(Statements statements) {
         statement.is_loop() && (statement.order == Order::forward || statement.order == Order::backward);
     if (recurs && is_fixed(statement.index) && !has_moving_loops(statement)) {
       statement.body = with_short_loops_unrolled(statement.body);
-      std::ranges::move(Carrier(std::move(statement)).carry(), std::back_inserter(carried));
+      std::ranges::move(RecurrenceCarrier(std::move(statement)).carry(), std::back_inserter(carried));
     } else {
       carried.push_back(std::move(statement));
     }

@@ -60,7 +60,7 @@ Expr cheapen_node(Expr node) {
 
 }  // namespace
 
-void cheapen(Computation& computation, Workshop& /*workshop*/) {
+void cheapen(Computation& computation, PassCache& /*cache*/) {
   rewrite(computation, cheapen_node);
 }
 

@@ -40,10 +40,10 @@ bool all_finite(const std::vector<double>& values) {
 
 class Collapser {
  public:
-  Collapser(const Sum& sum, Workshop& workshop)
+  Collapser(const Sum& sum, PassCache& cache)
       : sum_(sum),
         graph_(*sum.value->graph),
-        workshop_(workshop),
+        cache_(cache),
         rows_(static_cast<std::size_t>(volume_of(sum.indices))),
         keys_(lookup_keys({sum.value}, sum.indices)),
         groups_(rows_) {}
@@ -111,7 +111,7 @@ class Collapser {
       for (const std::uint32_t row : groups_.first_rows) {
         of_groups.push_back(columns[k][row]);
       }
-      keys_of_group_.emplace(keys_[k], workshop_.table({group_}, Type::integer, std::move(of_groups)));
+      keys_of_group_.emplace(keys_[k], cache_.table({group_}, Type::integer, std::move(of_groups)));
     }
     return true;
   }
@@ -126,7 +126,7 @@ class Collapser {
       totals[place / rows_ * count + (by_group ? groups_.group_of[place % rows_] : 0)] += weights[place];
     }
     const Exprs indices = by_group ? joined(monomial.loops, {group_}) : monomial.loops;
-    const Expr statistic = workshop_.table(indices, Type::real, {totals.begin(), totals.end()});
+    const Expr statistic = cache_.table(indices, Type::real, {totals.begin(), totals.end()});
     sums_.push_back(sum_.with(indices, weigh(statistic, function)));
     return all_finite(weights);
   }
@@ -200,8 +200,8 @@ class Collapser {
     if (!all_finite(weights) || (lowest < 0 && highest > 0)) {
       return false;
     }
-    std::vector<Triangle> of_groups(groups_.size(), Triangle(0, layout.grouped, width));
-    std::vector<Triangle> shared(1, Triangle(layout.grouped, width, width));
+    std::vector<IncrementalQr> of_groups(groups_.size(), IncrementalQr(0, layout.grouped, width));
+    std::vector<IncrementalQr> shared(1, IncrementalQr(layout.grouped, width, width));
     if (!factor(layout, weights, of_groups, shared[0])) {
       return false;
     }
@@ -212,8 +212,8 @@ class Collapser {
     return true;
   }
 
-  bool factor(const Layout& layout, const std::vector<double>& weights, std::vector<Triangle>& of_groups,
-              Triangle& shared) const {
+  bool factor(const Layout& layout, const std::vector<double>& weights, std::vector<IncrementalQr>& of_groups,
+              IncrementalQr& shared) const {
     std::vector<std::vector<double>> data;
     for (const Columns& each : layout.columns) {
       data.push_back(tabulate(joined(sum_.indices, each.loops), each.data));
@@ -241,7 +241,7 @@ class Collapser {
     return true;
   }
 
-  void add_triangles(const Layout& layout, const std::vector<Triangle>& triangles, const Exprs& group,
+  void add_triangles(const Layout& layout, const std::vector<IncrementalQr>& triangles, const Exprs& group,
                      Expr scale, bool skips_rows) {
     const std::size_t height = triangles[0].rows();
     const Exprs indices = joined({graph_.index(static_cast<std::int64_t>(height))}, group);
@@ -253,12 +253,12 @@ class Collapser {
       std::vector<double> entries;
       for (std::size_t column = 0; column < static_cast<std::size_t>(volume_of(each.loops)); ++column) {
         for (std::size_t row = 0; row < height; ++row) {
-          std::ranges::transform(triangles, std::back_inserter(entries), [&](const Triangle& triangle) {
+          std::ranges::transform(triangles, std::back_inserter(entries), [&](const IncrementalQr& triangle) {
             return triangle.at(row, each.first + column);
           });
         }
       }
-      const Expr entry = workshop_.table(joined(each.loops, indices), Type::real, std::move(entries));
+      const Expr entry = cache_.table(joined(each.loops, indices), Type::real, std::move(entries));
       // A multiplier that no row took may well be NaN.
       Expr part = each.guarded || skips_rows ? weigh(entry, each.multiplier) : entry * each.multiplier;
       for (auto index = each.loops.rbegin(); index != each.loops.rend(); ++index) {
@@ -273,7 +273,7 @@ class Collapser {
 
   const Sum& sum_;
   Graph& graph_;
-  Workshop& workshop_;
+  PassCache& cache_;
   std::size_t rows_;
   Exprs keys_;
   RowGroups groups_;
@@ -287,7 +287,7 @@ class Collapser {
 
 }  // namespace
 
-void collapse_rows(Computation& computation, Workshop& workshop) {
+void collapse_rows(Computation& computation, PassCache& cache) {
   const BindTimer timer(*computation.graph);
   std::vector<Sum> sums;
   for (const Sum& sum : computation.sums) {
@@ -295,7 +295,7 @@ void collapse_rows(Computation& computation, Workshop& workshop) {
                        std::ranges::is_sorted(sum.indices, ById{}) &&
                        volume_of(sum.indices) >= fewest_collapsed_rows;
     const std::vector<Sum> parts =
-        (suits ? Collapser(sum, workshop).collapse() : std::nullopt).value_or(std::vector{sum});
+        (suits ? Collapser(sum, cache).collapse() : std::nullopt).value_or(std::vector{sum});
     sums.insert(sums.end(), parts.begin(), parts.end());
   }
   computation.sums = std::move(sums);

@@ -64,7 +64,7 @@ double cost_in_loop(Expr expr) {
 }
 
 // The loops around an expression.
-struct Surroundings {
+struct LoopNest {
   Exprs loops;
   Expr lanes;
   Arrays recurring;  // The arrays that these loops are still filling.
@@ -73,12 +73,12 @@ struct Surroundings {
 
 class Hoister {
  public:
-  Hoister(Graph& graph, Workshop& workshop) : graph_(graph), workshop_(workshop) {}
+  Hoister(Graph& graph, PassCache& cache) : graph_(graph), cache_(cache) {}
 
   std::vector<Family> tables;
 
   Expr within(const Exprs& loops, Expr expr, const Arrays& recurring = {}) {
-    Surroundings around{loops, recurring.empty() ? vector_index(loops, expr) : Expr(), recurring};
+    LoopNest around{loops, recurring.empty() ? vector_index(loops, expr) : Expr(), recurring};
     return visit(expr, around);
   }
 
@@ -111,7 +111,7 @@ class Hoister {
   }
 
   // The keys of the table that should hold this expression; none if it is better left where it is.
-  Keys table_keys(Expr expr, const Surroundings& around) {
+  Keys table_keys(Expr expr, const LoopNest& around) {
     const auto is_recurring = [&](const Array* array) { return expr.reads(array); };
     if (expr.is(Op::load) || expr->random || expr->type != Type::real ||
         std::ranges::any_of(around.recurring, is_recurring)) {
@@ -142,7 +142,7 @@ class Hoister {
     Exprs subscripts;
     std::unordered_map<Expr, Expr> replacements;
     for (const Key& key : keys) {
-      indices.push_back(workshop_.shared_index(key.range, indices.size()));
+      indices.push_back(cache_.shared_index(key.range, indices.size()));
       subscripts.push_back(key.expr + (1 - key.range.lowest));
       replacements.emplace(key.expr, indices.back());
     }
@@ -153,16 +153,16 @@ class Hoister {
     const Array*& table = table_of_[value];
     if (table == nullptr) {
       table = graph_.array("hoisted", Type::real, shape_of(indices));
-      Surroundings inside{indices, vector_index(indices, value)};
+      LoopNest inside{indices, vector_index(indices, value)};
       Family family{.array = table, .indices = indices, .value = visit_operands(value, inside)};
       tables.push_back(std::move(family));
     }
     return graph_.load(table, subscripts);
   }
 
-  Expr visit_operands(Expr expr, Surroundings& around) {
+  Expr visit_operands(Expr expr, LoopNest& around) {
     if (is_reduction(expr->op)) {
-      Surroundings inside{around.loops, around.lanes, around.recurring};
+      LoopNest inside{around.loops, around.lanes, around.recurring};
       while (!inside.loops.empty() && !expr.uses(inside.loops.back()) && around.recurring.empty()) {
         inside.loops.pop_back();
       }
@@ -177,7 +177,7 @@ class Hoister {
     return graph_.rebuild(expr, std::move(operands));
   }
 
-  Expr visit(Expr expr, Surroundings& around) {
+  Expr visit(Expr expr, LoopNest& around) {
     if (expr.is(Op::index) || expr.known()) {
       return expr;
     }
@@ -191,15 +191,15 @@ class Hoister {
   }
 
   Graph& graph_;
-  Workshop& workshop_;
+  PassCache& cache_;
   std::unordered_map<Expr, Keys> keys_;
   std::unordered_map<Expr, const Array*> table_of_;
 };
 
 }  // namespace
 
-void hoist(Computation& computation, Workshop& workshop) {
-  Hoister hoister(*computation.graph, workshop);
+void hoist(Computation& computation, PassCache& cache) {
+  Hoister hoister(*computation.graph, cache);
   for (const Group& group : group_families(computation.families)) {
     Arrays recurring;
     for (const std::size_t member : group.recurrent ? group.members : std::vector<std::size_t>()) {

@@ -76,7 +76,7 @@ void inline_families(Model& model) {
   map_expressions(model, std::ref(inliner));
 }
 
-void inline_families(Computation& computation, Workshop& /*workshop*/) {
+void inline_families(Computation& computation, PassCache& /*cache*/) {
   Inliner inliner(computation.families);
   map_expressions(computation, std::ref(inliner));
 }

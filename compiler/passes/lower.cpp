@@ -8,10 +8,10 @@
 namespace reckon::ir {
 namespace {
 
-ReverseSweep::Adjoints adjoints_for(const Computation& computation, const std::vector<Slope>& slopes,
-                                    Statements& clears) {
+ReverseSweep::Adjoints adjoints_for(const Computation& computation,
+                                    const std::vector<GradientTarget>& gradients, Statements& clears) {
   ReverseSweep::Adjoints adjoints;
-  for (const Slope& slope : slopes) {
+  for (const GradientTarget& slope : gradients) {
     adjoints.emplace(slope.array, slope.gradient);
     clears.push_back(clear(slope.gradient));
   }
@@ -102,14 +102,14 @@ Statements count_vetoes_apart(Graph& graph, std::vector<Sum>& sums, Statements& 
 
 }  // namespace
 
-Statements lower(const Computation& computation, const std::vector<Slope>& slopes) {
+Statements lower(const Computation& computation, const std::vector<GradientTarget>& gradients) {
   const Statements forward = schedule(computation.families);
   Statements statements = forward;
   std::ranges::transform(computation.totals, std::back_inserter(statements), clear);
   std::vector<Sum> sums = computation.sums;
   const Statements verdicts = count_vetoes_apart(*computation.graph, sums, statements);
 
-  ReverseSweep sweep(*computation.graph, adjoints_for(computation, slopes, statements));
+  ReverseSweep sweep(*computation.graph, adjoints_for(computation, gradients, statements));
   for (const Nest& nest : nests_of(sums)) {
     for (const Expr index : nest.indices) {
       sweep.open(index);

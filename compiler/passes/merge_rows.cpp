@@ -31,7 +31,7 @@ bool group_by(RowGroups& groups, Expr row, Expr column) {
   return groups.refine(tabulate({row}, column), rows / least_shrinkage);
 }
 
-void merge_rows_of(Sum& sum, Workshop& workshop) {
+void merge_rows_of(Sum& sum, PassCache& cache) {
   const Expr row = sum.indices[0];
   RowGroups groups(shape_of({row})[0]);
   Exprs columns = data_columns({sum.value}, {row});
@@ -47,18 +47,18 @@ void merge_rows_of(Sum& sum, Workshop& workshop) {
   }
   const Expr group = row->graph->index(static_cast<std::int64_t>(groups.size()));
   const Expr example =
-      workshop.table({group}, Type::integer, {groups.first_rows.begin(), groups.first_rows.end()});
+      cache.table({group}, Type::integer, {groups.first_rows.begin(), groups.first_rows.end()});
   const Expr value = substitute(sum.value, {row}, {example + row[0]});
-  sum = sum.with({group}, workshop.table({group}, Type::real, std::move(counts)) * value);
+  sum = sum.with({group}, cache.table({group}, Type::real, std::move(counts)) * value);
 }
 
 }  // namespace
 
-void merge_rows(Computation& computation, Workshop& workshop) {
+void merge_rows(Computation& computation, PassCache& cache) {
   const BindTimer timer(*computation.graph);
   for (Sum& sum : computation.sums) {
     if (runs_over_rows(sum, fewest_merged_rows)) {
-      merge_rows_of(sum, workshop);
+      merge_rows_of(sum, cache);
     }
   }
 }

@@ -12,44 +12,44 @@ void validate(Model& model);
 
 // Replaces each load of a family by the family's expression, so that the algebra sees through names.
 void inline_families(Model& model);
-void inline_families(Computation& computation, Workshop& workshop);
+void inline_families(Computation& computation, PassCache& cache);
 
 // The terms as sums without a target, and the remaining requirements as vetoes and selects.
 Computation lower_requirements(const Model& model);
 
 // Writes out short reductions and sums.
-void unroll(Computation& computation, Workshop& workshop);
+void unroll(Computation& computation, PassCache& cache);
 
 // Gives each summand only the loops that it needs.
-void split_sums(Computation& computation, Workshop& workshop);
+void split_sums(Computation& computation, PassCache& cache);
 
 // Collapses sums over rows of data to sufficient statistics.
-void collapse_rows(Computation& computation, Workshop& workshop);
+void collapse_rows(Computation& computation, PassCache& cache);
 
 // Counts each distinct row of data once, with a weight.
-void merge_rows(Computation& computation, Workshop& workshop);
+void merge_rows(Computation& computation, PassCache& cache);
 
 // Gives sums of equal extent the same indices, so that they share a loop.
-void fuse_loops(Computation& computation, Workshop& workshop);
+void fuse_loops(Computation& computation, PassCache& cache);
 
 // Trades divisions for products, and branches on data for signs.
-void cheapen(Computation& computation, Workshop& workshop);
+void cheapen(Computation& computation, PassCache& cache);
 
 // Moves whatever is computed more often than it has distinct values into a family of its own.
-void hoist(Computation& computation, Workshop& workshop);
+void hoist(Computation& computation, PassCache& cache);
 
 // Computes now whatever the data alone decide, and lays it out for vector loads.
-void tabulate_data(Computation& computation, Workshop& workshop);
+void tabulate_data(Computation& computation, PassCache& cache);
 
 // Turns lookups in very small arrays into selects.
-void select_lookups(Computation& computation, Workshop& workshop);
+void select_lookups(Computation& computation, PassCache& cache);
 
 // Sorts rows by group, so that gathers and scatters become runs.
-void sort_groups(Computation& computation, Workshop& workshop);
-void split_runs(Computation& computation, Workshop& workshop);
+void sort_groups(Computation& computation, PassCache& cache);
+void split_runs(Computation& computation, PassCache& cache);
 
 // Orders the loops. With slopes, it adds the reverse sweep that gives the gradient of the seeded sums.
-Statements lower(const Computation& computation, const std::vector<Slope>& slopes);
+Statements lower(const Computation& computation, const std::vector<GradientTarget>& gradients);
 
 // Takes the first step of a recurrence out of its loop, if that spares the others a test.
 Statements peel_first_steps(Statements statements);

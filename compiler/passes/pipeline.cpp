@@ -10,7 +10,7 @@ namespace {
 
 struct Pass {
   const char* name;
-  void (*run)(Computation&, Workshop&);
+  void (*run)(Computation&, PassCache&);
   bool reads_data_values = false;  // The code that it leaves depends on them.
 };
 
@@ -71,14 +71,14 @@ std::vector<std::string> optional_pass_names() {
   return {names.begin(), names.end()};
 }
 
-void settle(Model& model) {
+void validate_and_inline(Model& model) {
   validate(model);
   // Not optional: bernoulli(p) is only as accurate as bernoulli(logit = x) once p's definition is in view.
   inline_families(model);
 }
 
 Pipeline::Pipeline(Graph& graph, std::set<std::string> disabled, bool specialize)
-    : disabled_(std::move(disabled)), workshop_(graph, specialize) {
+    : disabled_(std::move(disabled)), cache_(graph, specialize) {
   for (const Pass& pass : computation_passes()) {
     if (pass.reads_data_values && !specialize) {
       disabled_.insert(pass.name);
@@ -89,20 +89,20 @@ Pipeline::Pipeline(Graph& graph, std::set<std::string> disabled, bool specialize
 void Pipeline::simplify(Computation& density) {
   for (const Pass& pass : density_passes) {
     if (!disabled_.contains(pass.name)) {
-      pass.run(density, workshop_);
+      pass.run(density, cache_);
     }
   }
 }
 
-Statements Pipeline::compile(Computation computation, const std::vector<Slope>& slopes) {
+Statements Pipeline::compile(Computation computation, const std::vector<GradientTarget>& gradients) {
   drop_unread_families(computation);
   for (const Pass& pass : kernel_passes) {
     if (!disabled_.contains(pass.name)) {
-      pass.run(computation, workshop_);
+      pass.run(computation, cache_);
       drop_unread_families(computation);
     }
   }
-  Statements statements = lower(computation, slopes);
+  Statements statements = lower(computation, gradients);
   for (const StatementPass& pass : statement_passes) {
     if (pass.name == nullptr || !disabled_.contains(pass.name)) {
       statements = pass.run(std::move(statements));

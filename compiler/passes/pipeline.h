@@ -13,7 +13,7 @@ namespace reckon::ir {
 std::vector<std::string> optional_pass_names();
 
 // Checks a model against its data, and leaves it in the form that defines its meaning.
-void settle(Model& model);
+void validate_and_inline(Model& model);
 
 class Pipeline {
  public:
@@ -23,13 +23,13 @@ class Pipeline {
   void simplify(Computation& density);
 
   // For each kernel.
-  Statements compile(Computation computation, const std::vector<Slope>& slopes = {});
+  Statements compile(Computation computation, const std::vector<GradientTarget>& gradients = {});
 
-  Workshop& workshop() { return workshop_; }
+  PassCache& cache() { return cache_; }
 
  private:
   std::set<std::string> disabled_;
-  Workshop workshop_;
+  PassCache cache_;
 };
 
 }  // namespace reckon::ir

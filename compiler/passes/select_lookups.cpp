@@ -34,7 +34,7 @@ Expr select_element(Expr node) {
 
 }  // namespace
 
-void select_lookups(Computation& computation, Workshop& /*workshop*/) {
+void select_lookups(Computation& computation, PassCache& /*cache*/) {
   rewrite(computation, select_element);
   std::vector<Sum> sums;
   for (const Sum& sum : computation.sums) {

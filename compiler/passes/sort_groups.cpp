@@ -26,7 +26,7 @@ Exprs group_keys(const Sum& sum) {
   return std::ranges::all_of(keys, is_group) ? keys : Exprs();
 }
 
-void sort_by(Sum& sum, const RowGroups& groups, Workshop& workshop) {
+void sort_by(Sum& sum, const RowGroups& groups, PassCache& cache) {
   if (std::ranges::is_sorted(groups.group_of)) {
     return;
   }
@@ -40,10 +40,10 @@ void sort_by(Sum& sum, const RowGroups& groups, Workshop& workshop) {
   for (std::size_t place = 0; place < order.size(); ++place) {
     order[next[groups.group_of[place]]++] = row[0]->value + static_cast<double>(place);
   }
-  sum.value = substitute(sum.value, {row}, {workshop.table({row}, Type::integer, std::move(order))});
+  sum.value = substitute(sum.value, {row}, {cache.table({row}, Type::integer, std::move(order))});
 }
 
-bool split_by(Sum& sum, Expr key, Workshop& workshop) {
+bool split_by(Sum& sum, Expr key, PassCache& cache) {
   const Expr row = sum.indices[0];
   const std::vector<double> keys = tabulate({row}, key);
   std::vector<double> values;
@@ -62,9 +62,9 @@ bool split_by(Sum& sum, Expr key, Workshop& workshop) {
   }
   Graph& graph = *row->graph;
   const Expr run = graph.index(static_cast<std::int64_t>(values.size()));
-  const Expr first = workshop.table({run}, Type::integer, std::move(firsts));
-  const Expr member = graph.index(first, workshop.table({run}, Type::integer, std::move(lasts)));
-  sum.value = replace(sum.value, {{key, workshop.table({run}, Type::integer, std::move(values))}});
+  const Expr first = cache.table({run}, Type::integer, std::move(firsts));
+  const Expr member = graph.index(first, cache.table({run}, Type::integer, std::move(lasts)));
+  sum.value = replace(sum.value, {{key, cache.table({run}, Type::integer, std::move(values))}});
   sum = sum.substituted({row}, {member});
   sum.indices = {run, member};
   return true;
@@ -72,24 +72,24 @@ bool split_by(Sum& sum, Expr key, Workshop& workshop) {
 
 }  // namespace
 
-void sort_groups(Computation& computation, Workshop& workshop) {
+void sort_groups(Computation& computation, PassCache& cache) {
   const BindTimer timer(*computation.graph);
   for (Sum& sum : computation.sums) {
     for (const Expr key : group_keys(sum)) {
       RowGroups groups(shape_of(sum.indices)[0]);
       if (groups.refine(tabulate(sum.indices, key), groups.group_of.size() / shortest_mean_run)) {
-        sort_by(sum, groups, workshop);
+        sort_by(sum, groups, cache);
         break;
       }
     }
   }
 }
 
-void split_runs(Computation& computation, Workshop& workshop) {
+void split_runs(Computation& computation, PassCache& cache) {
   const BindTimer timer(*computation.graph);
   for (Sum& sum : computation.sums) {
     for (const Expr key : group_keys(sum)) {
-      if (split_by(sum, key, workshop)) {
+      if (split_by(sum, key, cache)) {
         break;
       }
     }

@@ -22,7 +22,7 @@ Sum without_idle_loops(Sum sum) {
   return sum;
 }
 
-class Splitter {
+class SumSplitter {
  public:
   std::vector<Sum> sums;
 
@@ -88,8 +88,8 @@ class Splitter {
 
 }  // namespace
 
-void split_sums(Computation& computation, Workshop& /*workshop*/) {
-  Splitter splitter;
+void split_sums(Computation& computation, PassCache& /*cache*/) {
+  SumSplitter splitter;
   for (const Sum& sum : computation.sums) {
     splitter.split(sum);
   }

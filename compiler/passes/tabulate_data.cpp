@@ -42,7 +42,7 @@ bool fits_a_table(Expr expr) {
 
 class Tabulator {
  public:
-  explicit Tabulator(Workshop& workshop) : workshop_(workshop) {}
+  explicit Tabulator(PassCache& cache) : cache_(cache) {}
 
   // `lanes` is the index that will run in SIMD lanes, if any.
   Expr operator()(Expr expr, Expr lanes) {
@@ -68,7 +68,7 @@ class Tabulator {
         std::erase(axes, lanes);
         axes.push_back(lanes);
       }
-      return workshop_.table(axes, expr);
+      return cache_.table(axes, expr);
     }
     if (is_reduction(expr->op) && !lanes) {
       lanes = vector_index({expr[0]}, expr[1]);
@@ -78,7 +78,7 @@ class Tabulator {
     return expr->graph->rebuild(expr, std::move(operands));
   }
 
-  Workshop& workshop_;
+  PassCache& cache_;
   std::map<std::pair<std::uint32_t, std::uint32_t>, Expr> done_;
 };
 
@@ -98,8 +98,8 @@ void close_if_known(Sum& sum) {
 
 }  // namespace
 
-void tabulate_data(Computation& computation, Workshop& workshop) {
-  Tabulator tabulator(workshop);
+void tabulate_data(Computation& computation, PassCache& cache) {
+  Tabulator tabulator(cache);
   for (Family& family : computation.families) {
     if (family.value) {
       family.value = tabulator(family.value, vector_index(family.indices, family.value));

@@ -78,7 +78,7 @@ void unroll_sum(const Sum& sum, std::vector<Sum>& sums) {
 
 }  // namespace
 
-void unroll(Computation& computation, Workshop& /*workshop*/) {
+void unroll(Computation& computation, PassCache& /*cache*/) {
   std::vector<Sum> sums;
   for (const Sum& sum : computation.sums) {
     unroll_sum(sum, sums);

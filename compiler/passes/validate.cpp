@@ -14,13 +14,13 @@ constexpr double most_subscript_cases = 2e7;
 constexpr double most_stored_outcomes = 2e7;
 
 // Builds an expression whose evaluation tries every requirement that can be decided now, and nothing else.
-class Trial {
+class RequirementProbe {
  public:
   using Filter = std::function<bool(const Requirement&)>;
 
   // `assume` may replace what is unknown. Where a branch is still undecided, both sides are tried if
   // `every_branch` is set, and otherwise neither.
-  Trial(Filter wanted, ExprMap assume, bool every_branch)
+  RequirementProbe(Filter wanted, ExprMap assume, bool every_branch)
       : wanted_(std::move(wanted)), assume_(std::move(assume)), every_branch_(every_branch) {}
 
   Expr operator()(Expr expr) {
@@ -132,7 +132,7 @@ std::vector<Checked> checked_in(const Model& model) {
   return roots;
 }
 
-void run_trials(const std::vector<Checked>& roots, Trial& trial, double most_cases) {
+void run_trials(const std::vector<Checked>& roots, RequirementProbe& trial, double most_cases) {
   for (const Checked& root : roots) {
     const Expr expr = trial(root.value);
     if (!expr->guarded) {
@@ -175,9 +175,9 @@ ExprMap over_supports(const Model& model) {
 }
 
 // Replaces each `require` node that is settled by its value.
-class Stripper {
+class RequirementRemover {
  public:
-  explicit Stripper(std::function<bool(Expr)> settled) : settled_(std::move(settled)) {}
+  explicit RequirementRemover(std::function<bool(Expr)> settled) : settled_(std::move(settled)) {}
 
   Expr operator()(Expr expr) {
     if (const auto found = done_.find(expr); found != done_.end()) {
@@ -198,7 +198,7 @@ class Stripper {
   std::unordered_map<Expr, Expr> done_;
 };
 
-Trial::Filter of_kind(Requirement::Kind kind) {
+RequirementProbe::Filter of_kind(Requirement::Kind kind) {
   return [kind](const Requirement& requirement) { return requirement.kind == kind; };
 }
 
@@ -207,16 +207,16 @@ Trial::Filter of_kind(Requirement::Kind kind) {
 void validate(Model& model) {
   map_expressions(model, std::identity());
   const std::vector<Checked> roots = checked_in(model);
-  Trial of_order(of_kind(Requirement::Kind::order), std::identity(), true);
-  Trial of_data([](const Requirement&) { return true; }, std::identity(), false);
+  RequirementProbe of_order(of_kind(Requirement::Kind::order), std::identity(), true);
+  RequirementProbe of_data([](const Requirement&) { return true; }, std::identity(), false);
   run_trials(roots, of_data, infinity);
   run_trials(roots, of_order, infinity);
-  Stripper strip([&](Expr node) { return of_data.settles(node) || of_order.settles(node); });
+  RequirementRemover strip([&](Expr node) { return of_data.settles(node) || of_order.settles(node); });
   map_expressions(model, std::ref(strip));
 
-  Trial of_supports(of_kind(Requirement::Kind::subscript), over_supports(model), false);
+  RequirementProbe of_supports(of_kind(Requirement::Kind::subscript), over_supports(model), false);
   run_trials(checked_in(model), of_supports, most_subscript_cases);
-  Stripper strip_subscripts([&](Expr node) { return of_supports.settles(node); });
+  RequirementRemover strip_subscripts([&](Expr node) { return of_supports.settles(node); });
   map_expressions(model, std::ref(strip_subscripts));
 }
 

@@ -12,7 +12,7 @@ namespace {
 using ir::Expr;
 using Neighbours = std::vector<std::vector<std::uint32_t>>;
 
-constexpr std::size_t most_elements_touched = 16;
+constexpr std::size_t most_elements_accessed = 16;
 
 ir::Exprs elements_read(const Context& context, const ir::Sum& sum, const ir::Parameter& parameter) {
   const auto depends = [&](Expr expr) { return context.depends(expr->arrays, parameter); };
@@ -33,7 +33,7 @@ ir::Exprs elements_read(const Context& context, const ir::Sum& sum, const ir::Pa
   }
   const auto is_placed = [](Expr element) { return std::ranges::all_of(element->operands, &Expr::known); };
   const bool has_pattern =
-      elements.size() <= most_elements_touched && std::ranges::all_of(elements, is_placed);
+      elements.size() <= most_elements_accessed && std::ranges::all_of(elements, is_placed);
   return elements.size() == 1 || has_pattern ? elements : ir::Exprs();
 }
 
@@ -57,26 +57,26 @@ void link(Expr first, Expr second, Neighbours& neighbours) {
 
 }  // namespace
 
-std::vector<Touch> touches_of(const Context& context, const std::vector<ir::Sum>& density,
-                              const ir::Parameter& parameter) {
-  std::vector<Touch> touches;
+std::vector<Access> accesses_of(const Context& context, const std::vector<ir::Sum>& density,
+                                const ir::Parameter& parameter) {
+  std::vector<Access> accesses;
   for (const ir::Sum& sum : density) {
     if (sum.role != ir::Role::jacobian && context.depends(sum.inputs(), parameter)) {
-      touches.push_back({sum, elements_read(context, sum, parameter)});
+      accesses.push_back({sum, elements_read(context, sum, parameter)});
     }
   }
-  return touches;
+  return accesses;
 }
 
-std::vector<std::vector<std::uint32_t>> independent_groups(const std::vector<Touch>& touches,
+std::vector<std::vector<std::uint32_t>> independent_groups(const std::vector<Access>& accesses,
                                                            const ir::Parameter& parameter) {
   const bool all_linked =
-      std::ranges::any_of(touches, [](const Touch& touch) { return touch.elements.empty(); });
+      std::ranges::any_of(accesses, [](const Access& access) { return access.elements.empty(); });
   Neighbours neighbours(parameter.array->size());
-  for (const Touch& touch : touches) {
-    for (std::size_t k = 0; k < touch.elements.size() && !all_linked; ++k) {
+  for (const Access& access : accesses) {
+    for (std::size_t k = 0; k < access.elements.size() && !all_linked; ++k) {
       for (std::size_t other = 0; other < k; ++other) {
-        link(touch.elements[other], touch.elements[k], neighbours);
+        link(access.elements[other], access.elements[k], neighbours);
       }
     }
   }

@@ -47,30 +47,31 @@ bool is_scaled_by(const Context& context, const Conjugate& normals, const Conjug
 
 }  // namespace
 
-ClosedPosterior closed_posterior(const kernels::SharedContext& context, const Survey& survey) {
+ClosedPosterior closed_posterior(const kernels::SharedContext& context, const ConjugacyAnalysis& analysis) {
   for (const ir::Parameter* parameter : context->parameters()) {
     if (parameter->discrete()) {
       return blocked_by(*parameter, "is discrete");
     }
   }
-  if (!survey.refused.empty()) {
-    return blocked_by(*survey.refused[0].first, "is not conjugate, since " + survey.refused[0].second.reason);
+  if (!analysis.refused.empty()) {
+    return blocked_by(*analysis.refused[0].first,
+                      "is not conjugate, since " + analysis.refused[0].second.reason);
   }
   std::vector<std::pair<const Conjugate*, const Conjugate*>> normals;
   std::vector<Conjugate> alone;
-  for (const Conjugate& conjugate : survey.conjugates) {
+  for (const Conjugate& conjugate : analysis.conjugates) {
     const auto scales_it = [&](const Conjugate& other) { return is_scaled_by(*context, conjugate, other); };
     const auto is_scaled = [&](const Conjugate& other) { return is_scaled_by(*context, other, conjugate); };
-    const auto scale = std::ranges::find_if(survey.conjugates, scales_it);
+    const auto scale = std::ranges::find_if(analysis.conjugates, scales_it);
     const Parameters givens = givens_of(*context, conjugate);
-    if (scale != survey.conjugates.end() || (givens.empty() && conjugate.couples_elements())) {
+    if (scale != analysis.conjugates.end() || (givens.empty() && conjugate.couples_elements())) {
       if (kernels::size_of(kernels::arrays_of(conjugate.parameters)) > most_exact_normals) {
         return blocked_by(*conjugate.parameters[0], "is part of a normal too large to invert");
       }
       normals.emplace_back(&conjugate, givens.empty() ? nullptr : &*scale);
     } else if (givens.empty()) {
       alone.push_back(conjugate);
-    } else if (std::ranges::none_of(survey.conjugates, is_scaled)) {
+    } else if (std::ranges::none_of(analysis.conjugates, is_scaled)) {
       return blocked_by(*conjugate.parameters[0], "is conjugate only given " + givens[0]->name);
     }
   }

@@ -5,6 +5,6 @@
 
 namespace reckon::plan {
 
-ClosedPosterior closed_posterior(const kernels::SharedContext& context, const Survey& survey);
+ClosedPosterior closed_posterior(const kernels::SharedContext& context, const ConjugacyAnalysis& analysis);
 
 }  // namespace reckon::plan

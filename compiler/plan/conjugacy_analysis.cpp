@@ -83,29 +83,29 @@ bool suits_slicing(Context& context, const ir::Parameter& parameter) {
 
 }  // namespace
 
-Survey survey_conjugacy(Context& context) {
-  Survey survey;
+ConjugacyAnalysis analyze_conjugacy(Context& context) {
+  ConjugacyAnalysis analysis;
   for (const ir::Parameter* parameter : context.continuous_parameters()) {
     auto found = find_conjugate(context, context.density(), {parameter});
     if (const auto* refusal = std::get_if<Refusal>(&found)) {
-      survey.refused.emplace_back(parameter, *refusal);
+      analysis.refused.emplace_back(parameter, *refusal);
     } else if (pattern_work(std::get<Conjugate>(found)) > most_pattern_work) {
-      survey.refused.emplace_back(
+      analysis.refused.emplace_back(
           parameter, Refusal{"it is normal, but its precision matrix would take too long to form"});
     } else {
-      join_blocks(context, survey.conjugates, std::get<Conjugate>(std::move(found)));
+      join_blocks(context, analysis.conjugates, std::get<Conjugate>(std::move(found)));
     }
   }
-  return survey;
+  return analysis;
 }
 
-std::string objection_to_gibbs(Context& context, const Survey& survey) {
-  for (const auto& [parameter, refusal] : survey.refused) {
+std::string objection_to_gibbs(Context& context, const ConjugacyAnalysis& analysis) {
+  for (const auto& [parameter, refusal] : analysis.refused) {
     if (!suits_slicing(context, *parameter)) {
       return fmt::format("{} is not conjugate: {}", parameter->name, refusal.reason);
     }
   }
-  for (const Conjugate& block : survey.conjugates) {
+  for (const Conjugate& block : analysis.conjugates) {
     if (pattern_work(block) > most_work_for_gibbs) {
       return fmt::format("the precision matrix of {} would be slow to form", block.parameters[0]->name);
     }

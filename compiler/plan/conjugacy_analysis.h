@@ -5,14 +5,14 @@
 
 namespace reckon::plan {
 
-struct Survey {
+struct ConjugacyAnalysis {
   std::vector<Conjugate> conjugates;  // Normals are joined into blocks wherever they are coupled.
   std::vector<std::pair<const ir::Parameter*, Refusal>> refused;
 };
 
-Survey survey_conjugacy(Context& context);
+ConjugacyAnalysis analyze_conjugacy(Context& context);
 
 // Why NUTS on all continuous parameters should mix better; empty if it should not.
-std::string objection_to_gibbs(Context& context, const Survey& survey);
+std::string objection_to_gibbs(Context& context, const ConjugacyAnalysis& analysis);
 
 }  // namespace reckon::plan

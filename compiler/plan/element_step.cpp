@@ -18,7 +18,7 @@ constexpr std::size_t most_statistics = 8;
 
 struct ElementDesign {
   const ir::Parameter* parameter = nullptr;
-  std::vector<Touch> touches;
+  std::vector<Access> accesses;
   std::vector<ir::Sum> statistics;  // Each has an array of its own.
 
   [[nodiscard]] ir::Arrays statistic_arrays() const {
@@ -30,10 +30,10 @@ struct ElementDesign {
 
 // Where many summands are multiples of the same few functions of an element, their coefficients are totalled
 // once, and each trial value then costs those few functions.
-bool summarize_touch(const Context& context, const Touch& touch, ElementDesign& design) {
+bool summarize_access(const Context& context, const Access& access, ElementDesign& design) {
   const ir::Array* array = design.parameter->array;
-  const ir::Sum& sum = touch.sum;
-  if (sum.is_veto() || touch.elements.size() != 1 ||
+  const ir::Sum& sum = access.sum;
+  if (sum.is_veto() || access.elements.size() != 1 ||
       ir::volume_of(sum.indices) < 2.0 * static_cast<double>(array->size())) {
     return false;
   }
@@ -45,7 +45,7 @@ bool summarize_touch(const Context& context, const Touch& touch, ElementDesign& 
   const Exprs at = graph.indices(array->shape);
   const Expr own = graph.load(array, at);
   const auto function_of = [&](const ir::Monomial& monomial) {
-    return ir::replace(monomial.product(), {{touch.elements[0], own}});
+    return ir::replace(monomial.product(), {{access.elements[0], own}});
   };
   const auto is_steady = [&](const ir::Monomial& monomial) {
     return function_of(monomial)->indices == own->indices;
@@ -57,8 +57,8 @@ bool summarize_touch(const Context& context, const Touch& touch, ElementDesign& 
     ir::Sum& statistic = design.statistics.emplace_back(sum.with(sum.indices, monomial.weight()));
     statistic.indices.insert(statistic.indices.end(), monomial.loops.begin(), monomial.loops.end());
     statistic.array = graph.array("statistic", ir::Type::real, array->shape);
-    statistic.subscripts = touch.elements[0]->operands;
-    design.touches.push_back(
+    statistic.subscripts = access.elements[0]->operands;
+    design.accesses.push_back(
         {sum.with(at, ir::weigh(graph.load(statistic.array, at), function_of(monomial))), {own}});
   }
   return true;
@@ -75,19 +75,19 @@ kernels::Recipe statistics_recipe(const Context& context, const ElementDesign& d
 }
 
 // Each summand counts once for every distinct element that it reads.
-void add_to_elements(const Touch& touch, TemperedArray& conditionals) {
-  ir::Graph& graph = *touch.sum.value->graph;
+void add_to_elements(const Access& access, TemperedArray& conditionals) {
+  ir::Graph& graph = *access.sum.value->graph;
   const auto place_of = [&](Expr element) { return flat_place(graph, *element->array, element->operands); };
   const auto exists = [&](Expr element) { return is_in_range(graph, *element->array, element->operands); };
-  for (std::size_t k = 0; k < touch.elements.size(); ++k) {
-    const Expr element = touch.elements[k];
+  for (std::size_t k = 0; k < access.elements.size(); ++k) {
+    const Expr element = access.elements[k];
     Expr counts = exists(element);
-    for (const Expr earlier : std::span(touch.elements).first(k)) {
+    for (const Expr earlier : std::span(access.elements).first(k)) {
       counts = both(counts, negation(both(exists(earlier), equal(place_of(earlier), place_of(element)))));
     }
-    const Expr value =
-        touch.sum.is_veto() ? both(counts, touch.sum.value) : select(counts, touch.sum.value, graph.real(0));
-    conditionals.add(touch.sum.with(touch.sum.indices, value), element->operands);
+    const Expr value = access.sum.is_veto() ? both(counts, access.sum.value)
+                                            : select(counts, access.sum.value, graph.real(0));
+    conditionals.add(access.sum.with(access.sum.indices, value), element->operands);
   }
 }
 
@@ -98,11 +98,11 @@ kernels::Recipe conditionals_recipe(const Context& context, const ElementDesign&
   ir::Computation sums = context.computation();
   TemperedArray own(context, sums, shape);
   TemperedArray shared(context, sums, {});
-  for (const Touch& touch : design.touches) {
-    if (touch.elements.empty()) {
-      shared.add(touch.sum, {});
+  for (const Access& access : design.accesses) {
+    if (access.elements.empty()) {
+      shared.add(access.sum, {});
     } else {
-      add_to_elements(touch, own);
+      add_to_elements(access, own);
     }
   }
   const Exprs at = graph.indices(shape);
@@ -122,11 +122,11 @@ kernels::Recipe conditionals_recipe(const Context& context, const ElementDesign&
 ElementStep element_step(const kernels::SharedContext& context, const std::vector<ir::Sum>& density,
                          const ir::Parameter& parameter, ElementStep::Sampler sampler) {
   const Context& shared = *context;
-  const std::vector<Touch> touches = touches_of(shared, density, parameter);
+  const std::vector<Access> accesses = accesses_of(shared, density, parameter);
   ElementDesign design{&parameter};
-  for (const Touch& touch : touches) {
-    if (!summarize_touch(shared, touch, design)) {
-      design.touches.push_back(touch);
+  for (const Access& access : accesses) {
+    if (!summarize_access(shared, access, design)) {
+      design.accesses.push_back(access);
     }
   }
   const kernels::LazyKernel prepare(context, [&shared, design] { return statistics_recipe(shared, design); });
@@ -139,7 +139,7 @@ ElementStep element_step(const kernels::SharedContext& context, const std::vecto
       .size = static_cast<std::size_t>(parameter.array->size()),
       .lower = parameter.discrete() ? std::ceil(support.lowest) : support.lowest,
       .upper = parameter.discrete() ? std::floor(support.highest) : support.highest,
-      .groups = independent_groups(touches, parameter),
+      .groups = independent_groups(accesses, parameter),
       .statistic_count = kernels::size_of(design.statistic_arrays()),
       .prepare =
           [prepare](In values, double beta, Out statistics) {

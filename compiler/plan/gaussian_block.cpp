@@ -79,7 +79,7 @@ class Assembly {
     std::vector<double> slots = places_of(first);
     std::ranges::transform(slots, places_of(second), slots.begin(),
                            [&](double a, double b) { return entry_at(a, b); });
-    sum.subscripts = {context_.workshop().table(indices, ir::Type::integer, std::move(slots))};
+    sum.subscripts = {context_.cache().table(indices, ir::Type::integer, std::move(slots))};
     sum.value =
         select(equal(place_of(first), place_of(second)), graph_.real(-2), graph_.real(-1)) * sum.value;
   }

@@ -33,16 +33,16 @@ double work_of(Expr expr, bool all_loops) {
 }
 
 // Adds up the summands that read one element, at `at`, with the element set to `choice`.
-class Gatherer {
+class SummandCollector {
  public:
-  Gatherer(Context& context, Exprs at, Expr choice)
+  SummandCollector(Context& context, Exprs at, Expr choice)
       : context_(context), at_(std::move(at)), choice_(choice) {}
 
   // Empty if they cannot be told apart.
-  Expr operator()(const Touch& touch) const {
-    const Exprs& subscripts = touch.elements[0]->operands;
+  Expr operator()(const Access& access) const {
+    const Exprs& subscripts = access.elements[0]->operands;
     const ir::Sum sum =
-        touch.sum.with(touch.sum.indices, ir::replace(touch.sum.value, {{touch.elements[0], choice_}}));
+        access.sum.with(access.sum.indices, ir::replace(access.sum.value, {{access.elements[0], choice_}}));
     if (runs_over_elements(sum, subscripts)) {
       Expr total = sum.value;
       for (auto index = sum.indices.rbegin(); index != sum.indices.rend(); ++index) {
@@ -93,9 +93,8 @@ class Gatherer {
       lasts.push_back(rows_before(static_cast<double>(element) + 1));
     }
     ir::Graph& graph = context_.graph();
-    const Expr first = context_.workshop().table(at_, ir::Type::integer, std::move(firsts));
-    const Expr member =
-        graph.index(first, context_.workshop().table(at_, ir::Type::integer, std::move(lasts)));
+    const Expr first = context_.cache().table(at_, ir::Type::integer, std::move(firsts));
+    const Expr member = graph.index(first, context_.cache().table(at_, ir::Type::integer, std::move(lasts)));
     const ir::Array* rows =
         graph.known_array("rows", ir::Type::integer, ir::shape_of({row}), {order.begin(), order.end()});
     return ir::sum(member, ir::substitute(sum.value, {row}, {graph.load(rows, {member}) + row[0]}));
@@ -107,9 +106,9 @@ class Gatherer {
 };
 
 // Inside a loop's bounds, the parameter is the size of something.
-bool sets_a_size(const Touch& touch, const ir::Parameter& parameter) {
-  Exprs roots = touch.sum.indices;
-  roots.push_back(touch.sum.value);
+bool sets_a_size(const Access& access, const ir::Parameter& parameter) {
+  Exprs roots = access.sum.indices;
+  roots.push_back(access.sum.value);
   return std::ranges::any_of(ir::nodes_below(roots), [&](Expr node) {
     return node.is(ir::Op::index) && node.reads(parameter.array);
   });
@@ -138,18 +137,19 @@ std::variant<std::vector<ir::Sum>, Refusal> marginalize(Context& context, const 
                    .role = ir::Role::prior,
                    .term = static_cast<std::size_t>(
                        std::ranges::find(terms, parameter.array, &ir::Term::subject) - terms.begin())};
-  const Gatherer gather(context, marginal.indices, choice);
+  const SummandCollector gather(context, marginal.indices, choice);
   Expr total = graph.real(0);
   Expr vetoes = graph.integer(0);
-  for (const Touch& touch : touches_of(context, density, parameter)) {
-    const ir::Term& term = context.term_of(touch.sum);
-    const Expr part = touch.elements.size() == 1 && !sets_a_size(touch, parameter) ? gather(touch) : Expr();
+  for (const Access& access : accesses_of(context, density, parameter)) {
+    const ir::Term& term = context.term_of(access.sum);
+    const Expr part =
+        access.elements.size() == 1 && !sets_a_size(access, parameter) ? gather(access) : Expr();
     if (!part) {
       return Refusal{"its values are tied together by " + statement_of(term)};
     }
-    Expr& so_far = touch.sum.is_veto() ? vetoes : total;
+    Expr& so_far = access.sum.is_veto() ? vetoes : total;
     so_far = so_far + part;
-    marginal.role = touch.sum.role == ir::Role::likelihood ? touch.sum.role : marginal.role;
+    marginal.role = access.sum.role == ir::Role::likelihood ? access.sum.role : marginal.role;
   }
   marginal.value =
       graph.reduce(ir::Op::log_sum_exp, choice, select(vetoes, graph.real(-ir::infinity), total));

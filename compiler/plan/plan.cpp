@@ -44,14 +44,14 @@ class Planner {
   }
 
   // Each parameter gets the best update that is proved right.
-  void plan_gibbs(const Survey& survey) {
+  void plan_gibbs(const ConjugacyAnalysis& analysis) {
     for (const ir::Parameter* parameter : context_.parameters()) {
       if (parameter->discrete()) {
         plan_.steps.emplace_back(discrete_step(*parameter, ""));
       }
     }
     std::vector<Conjugate> drawn;
-    for (const Conjugate& conjugate : survey.conjugates) {
+    for (const Conjugate& conjugate : analysis.conjugates) {
       for (const ir::Parameter* parameter : conjugate.parameters) {
         choose(*parameter, "conjugate", describe(context_, conjugate, *parameter));
       }
@@ -65,7 +65,7 @@ class Planner {
       plan_.steps.emplace_back(draw_step(shared_, std::move(drawn)));
     }
     Parameters left;
-    for (const auto& [parameter, refusal] : survey.refused) {
+    for (const auto& [parameter, refusal] : analysis.refused) {
       const bool sliced = try_slice(*parameter);
       choose(*parameter, sliced ? "slice" : "nuts", "not conjugate: " + refusal.reason);
       if (!sliced) {
@@ -167,20 +167,20 @@ Plan make_plan(const kernels::SharedContext& context, const Model& model, Strate
     planner.plan_block(is_nuts ? BlockStep::Sampler::nuts : BlockStep::Sampler::mh, is_nuts, "as was asked");
     return planner.finish();
   }
-  const Survey survey = survey_conjugacy(*context);
-  const std::string objection = strategy == Strategy::gibbs ? "" : objection_to_gibbs(*context, survey);
+  const ConjugacyAnalysis analysis = analyze_conjugacy(*context);
+  const std::string objection = strategy == Strategy::gibbs ? "" : objection_to_gibbs(*context, analysis);
   if (objection.empty()) {
-    planner.plan_gibbs(survey);
+    planner.plan_gibbs(analysis);
   } else {
     planner.plan_block(BlockStep::Sampler::nuts, strategy != Strategy::tempered, objection);
   }
   Plan plan = planner.finish();
-  plan.closed = closed_posterior(context, survey);
+  plan.closed = closed_posterior(context, analysis);
   const bool may_switch = strategy == Strategy::automatic && !context->continuous_parameters().empty() &&
                           std::ranges::count(plan.choices, "jump", &Choice::update) == 0;
   if (may_switch && objection.empty()) {
     plan.second_choice = [context, model](const std::string& reason) {
-      const Context::Turn turn(*context);
+      const Context::GraphLock graph_lock(*context);
       Planner second(context, model);
       second.plan_block(BlockStep::Sampler::nuts, true, reason);
       return second.finish();

@@ -43,7 +43,7 @@ class DrawnModel {
       }
       interpreter.place(parameter.array, values.data());
     }
-    interpreter.run(ir::schedule(ir::families_needed_by(checker::families_for(model.families), read)));
+    interpreter.run(ir::schedule(ir::families_needed_by(front::families_for(model.families), read)));
   }
 
   // Of a term, at these values of its indices.

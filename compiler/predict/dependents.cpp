@@ -7,7 +7,7 @@
 namespace reckon::prediction {
 namespace {
 
-std::optional<Shape> fitted_shape_of(const ir::Family& family, const checker::Growth& growth) {
+std::optional<Shape> fitted_shape_of(const ir::Family& family, const front::Growth& growth) {
   Shape shape = family.array->shape;
   for (std::size_t axis = 0; axis < family.indices.size(); ++axis) {
     if (const auto grown = growth.axes.find(family.indices[axis]); grown != growth.axes.end()) {
@@ -35,7 +35,7 @@ Dependents::Dependents(const Extension& extension, const std::vector<Variable>& 
                        [&](const ir::Family& family) { return contains(family.array); });
 }
 
-bool Dependents::update(const ir::Family& family, const checker::Growth& growth) {
+bool Dependents::update(const ir::Family& family, const front::Growth& growth) {
   bool depends = false;
   bool is_unsettled = false;
   for (const ir::Slice& argument : family.arguments) {

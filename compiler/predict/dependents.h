@@ -21,7 +21,7 @@ class Dependents {
   [[nodiscard]] bool varies(Expr node) const;
 
  private:
-  bool update(const ir::Family& family, const checker::Growth& growth);
+  bool update(const ir::Family& family, const front::Growth& growth);
 
   std::vector<ir::Family> lets_;
   std::map<const ir::Array*, std::optional<Shape>> settled_;

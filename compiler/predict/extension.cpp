@@ -17,7 +17,7 @@
 namespace reckon::prediction {
 namespace {
 
-using checker::Binding;
+using front::Binding;
 using syntax::Statement;
 
 // The fitted data, with the inputs that have grown in place of theirs. Labels keep their first numbers.
@@ -66,10 +66,10 @@ class Extender {
  public:
   Extender(const std::shared_ptr<const Source>& source, const JoinedData& data,
            const std::vector<BoundInput>& bound, const NewRows& rows)
-      : context_(source, checker::lowering()), data_(data), bound_(bound), rows_(rows) {
-    context_.reading = Reading::replicate;
+      : context_(source, front::lowering()), data_(data), bound_(bound), rows_(rows) {
+    context_.mode = LoweringMode::replicate;
     context_.growth = &extension_->growth;
-    checker::resolve_names(context_.definitions);
+    front::resolve_names(context_.definitions);
   }
 
   std::unique_ptr<Extension> lower() {
@@ -83,7 +83,7 @@ class Extender {
         continue;
       }
       statement.kind == Statement::Kind::data ? lower_input(statement)
-                                              : checker::lower_global(scope_, statement);
+                                              : front::lower_global(scope_, statement);
       context_.finish_statement();
       forget_ranges(earlier_families);
       note_growth(statement);
@@ -103,7 +103,7 @@ class Extender {
     return *std::ranges::find(bound_, data.name.text, &BoundInput::name);
   }
 
-  void define_size(const std::string& name, std::int64_t fitted, const checker::Numbering* numbering) {
+  void define_size(const std::string& name, std::int64_t fitted, const front::Numbering* numbering) {
     const Binding* earlier = scope_.find(name);
     if (extension_->sizes.contains(name) ||
         (earlier != nullptr && numbering == nullptr && !rows_.counts.contains(name))) {
@@ -119,7 +119,7 @@ class Extender {
     }
     Binding binding{.value = context_.graph.integer(fitted), .labels = size.labels};
     if (size.total > fitted) {
-      binding.grown = std::make_shared<const checker::GrownValue>(context_.graph.integer(size.total), &size);
+      binding.grown = std::make_shared<const front::GrownValue>(context_.graph.integer(size.total), &size);
     }
     scope_.define(name, std::move(binding));
   }
@@ -148,7 +148,7 @@ class Extender {
     if (rows_.counts.contains(name)) {
       define_size(name, static_cast<std::int64_t>(ir::evaluate(binding.value.element)), nullptr);
     } else if (is_let) {
-      binding.grown = checker::grown_value(scope_, *statement.value, binding.value);
+      binding.grown = front::grown_value(scope_, *statement.value, binding.value);
       scope_.define(name, std::move(binding));
     }
   }
@@ -170,7 +170,7 @@ class Extender {
   void lower_input(const Statement& data) {
     const std::string& name = data.name.text;
     require_keys_for_new_labels(data);
-    checker::lower_data(scope_, data, inputs_);
+    front::lower_data(scope_, data, inputs_);
     if (rows_.outcomes.contains(name)) {
       add_outcome(data);
     }
@@ -215,9 +215,9 @@ class Extender {
     scope_.define(name, {.value = {axes, graph.load(array, axes)},
                          .levels = read.levels,
                          .array = array,
-                         .gaps = checker::Value(axes, is_old_gap)});
+                         .gaps = front::Value(axes, is_old_gap)});
     Outcome& outcome = extension_->outcomes[name] = {name, array, fitted_shape, read.levels,
-                                                     checker::labels_of(context_, axes)};
+                                                     front::labels_of(context_, axes)};
     outcome.row_rank = std::max<std::size_t>(data.keys.size(), 1);
     outcome.columns = rows_.outcomes.at(name).columns;
     outcome.rows = places_of_rows(data, outcome);
@@ -231,7 +231,7 @@ class Extender {
     }
     const std::vector<std::vector<std::string>>& keys = rows_.outcomes.at(outcome.name).keys;
     for (std::size_t axis = 0; axis < keys.size(); ++axis) {
-      const checker::Numbering& numbering = *inputs_.numbering_of_axis(data, axis);
+      const front::Numbering& numbering = *inputs_.numbering_of_axis(data, axis);
       rows.resize(keys[axis].size());
       for (std::size_t row = 0; row < rows.size(); ++row) {
         const std::optional<std::size_t> place = numbering.place_of(keys[axis][row]);
@@ -272,14 +272,14 @@ class Extender {
   }
 
   std::unique_ptr<Extension> extension_ = std::make_unique<Extension>();
-  checker::Context context_;
+  front::Context context_;
   const JoinedData& data_;
   const std::vector<BoundInput>& bound_;
   const NewRows& rows_;
   const std::vector<Statement>& program_ = context_.definitions.program().statements;
-  checker::Scope scope_{context_};
-  checker::InputSet inputs_{scope_, data_};
-  std::vector<std::shared_ptr<checker::Incomplete>> incomplete_;
+  front::Scope scope_{context_};
+  front::InputSet inputs_{scope_, data_};
+  std::vector<std::shared_ptr<front::IncompleteData>> incomplete_;
   std::set<const ir::Array*> provisional_;  // The outcomes, and what is computed from them.
 };
 
@@ -288,7 +288,7 @@ class Extender {
 Extensions extend(const std::shared_ptr<const Source>& source, const DataSource& fitted,
                   const DataSource& added) {
   JoinedData data(fitted);
-  const GenerativeModel fit = check(source, data, Reading::replicate);
+  const GenerativeModel fit = check(source, data, LoweringMode::replicate);
   NewRows rows = read_new_rows(syntax::parse(source).statements, fit, fitted, added);
   NewRows none{.outcome_at = rows.outcome_at};
   for (const auto& [name, asked] : rows.outcomes) {

@@ -8,8 +8,8 @@
 
 namespace reckon::prediction {
 
-using checker::GrowingSize;
-using checker::Labels;
+using front::GrowingSize;
+using front::Labels;
 using ir::Expr;
 using ir::Exprs;
 using ir::Op;
@@ -34,7 +34,7 @@ struct Factor {
 struct Extension {
   ir::Model model;
   std::vector<Replicate> replicates;
-  checker::Growth growth;
+  front::Growth growth;
   std::map<std::string, GrowingSize> sizes;
   std::map<std::string, Outcome> outcomes;
   std::map<std::size_t, std::string> outcome_at;            // By where each observation starts in the text.

@@ -118,7 +118,7 @@ Input joined_input(const Statement& data, Input fitted, Input added, bool is_out
     }
   }
   const double size = std::accumulate(joined.shape.begin(), joined.shape.end(), 1.0, std::multiplies());
-  if (size > checker::max_array_elements) {
+  if (size > front::max_array_elements) {
     throw Error(data.name.span,
                 fmt::format("with the new rows, {} would have {:.0f} elements", data.name.text, size),
                 {"predict fewer rows at a time"});

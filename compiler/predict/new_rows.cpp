@@ -105,7 +105,7 @@ class RowReader {
     const auto is_rival = [&](const Statement* other) {
       return other != &data && request_of(*other).columns == request.columns;
     };
-    return checker::blaming(data.name.span, [&]() -> std::optional<Input> {
+    return front::with_error_span(data.name.span, [&]() -> std::optional<Input> {
       std::optional<Input> input = added_.read(request);
       // The new file need not have the name of the old, unless only that tells two inputs apart.
       if (!input && !request.file.empty() && std::ranges::none_of(inputs_, is_rival)) {
@@ -171,10 +171,10 @@ class RowReader {
       return {};
     }
     const double count = stated->numbers[0];
-    if (!(count >= 0 && count <= checker::max_parameter_elements) || count != std::floor(count)) {
+    if (!(count >= 0 && count <= front::max_parameter_elements) || count != std::floor(count)) {
       throw Error({}, fmt::format("{} counts the new rows, so it cannot be {}", size, count),
                   {fmt::format("it comes from {}, and must be a whole number up to {:.0f}", stated->origin(0),
-                               checker::max_parameter_elements)});
+                               front::max_parameter_elements)});
     }
     return static_cast<std::int64_t>(count);
   }
@@ -297,7 +297,7 @@ class RowReader {
     const bool has_new_rows = rows_.counts.contains(size);
     for (const syntax::Expression& bracket : std::span(data.brackets).subspan(has_new_rows ? 1 : 0)) {
       for (const auto& [name, count] : rows_.counts) {
-        if (checker::mentions(bracket, name)) {
+        if (front::mentions(bracket, name)) {
           throw Error(bracket.span,
                       fmt::format("the new rows add to {}, but {} cannot grow here", name, data.name.text),
                       {fmt::format("rows extend a first dimension of size {}; compute anything else, such as "

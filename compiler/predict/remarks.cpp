@@ -24,10 +24,10 @@ std::set<const GrowingSize*> ordered_sizes(const Extension& extension) {
     if (!family.value || (family.purpose != ir::Purpose::always && family.purpose != ir::Purpose::draw)) {
       continue;
     }
-    if (const GrowingSize* size = position_in(checker::unshifted(family.value))) {
+    if (const GrowingSize* size = position_in(front::unshifted(family.value))) {
       holders.emplace(family.array, size);
     }
-    std::ranges::copy(checker::sizes_used_in_order(family.value, position_in),
+    std::ranges::copy(front::sizes_used_in_order(family.value, position_in),
                       std::inserter(ordered, ordered.end()));
   }
   return ordered;
@@ -49,7 +49,7 @@ std::vector<std::string> warnings_of_row_numbers(const Extension& extension) {
   for (const ir::Family& family : extension.growth.families) {
     for (const Expr node : family.value ? ir::nodes_below({family.value}) : Exprs()) {
       for (std::size_t axis = 0; node.is(Op::load) && axis < node->operands.size(); ++axis) {
-        const ir::Array* numbers = checker::unwrapped(node[axis])->array;
+        const ir::Array* numbers = front::unwrapped(node[axis])->array;
         for (const auto& [name, size] : extension.sizes) {
           if (!size.labels && size.total > size.fitted && node->array->shape[axis] == size.total &&
               std::ranges::count(extension.integer_inputs, numbers) > 0) {

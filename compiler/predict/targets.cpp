@@ -83,7 +83,7 @@ class ObservedRows {
           collect_reads(formula, reads);
           visiting_.erase(node->array);
         }
-      } else if (std::ranges::all_of(checker::first_of(node->operands, outcome_.row_rank), is_decided)) {
+      } else if (std::ranges::all_of(front::first_of(node->operands, outcome_.row_rank), is_decided)) {
         reads.push_back(node);
       }
     }
@@ -139,7 +139,7 @@ class TargetFinder {
       }
       return;
     }
-    const Equation stated{checker::unwrapped(replicate.observed),
+    const Equation stated{front::unwrapped(replicate.observed),
                           graph_.load(replicate.drawn, ir::subscripts_of(replicate.indices))};
     const std::optional<Equation> solved = rows.solved(stated);
     if (solved) {
@@ -270,7 +270,7 @@ class TargetFinder {
       targets_.warnings.push_back(fmt::format(
           "{} is left empty for {}, starting with {}, since no statement of the model observes {}",
           variable.name, counted(std::count(first, last, false), "value"),
-          checker::describe_element(variable.name, variable.shape, gap - first),
+          front::describe_element(variable.name, variable.shape, gap - first),
           std::count(first, last, false) == 1 ? "it" : "them"));
     }
   }

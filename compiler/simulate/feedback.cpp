@@ -27,7 +27,7 @@ Feedback::Feedback(ir::Graph& graph, const std::vector<ir::Family>& families, Di
     for (const Expr index : family.indices) {
       const Expr own = graph.load(subscripts, {graph.integer(static_cast<std::int64_t>(at.size()) + 1)}) +
                        (index->range.lowest - 1);
-      const ir::Exprs outer = checker::first_of(family.indices, at.size());
+      const ir::Exprs outer = front::first_of(family.indices, at.size());
       exists =
           both(exists, ir::substitute(both(less_equal(index[0], own), less_equal(own, index[1])), outer, at));
       at.push_back(own);

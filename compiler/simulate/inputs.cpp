@@ -72,7 +72,7 @@ class CellMap {
     }
     if (taken_[place]) {
       throw Error(replicate.span, fmt::format("{} is observed twice, so it cannot be simulated",
-                                              checker::describe_element(input_.array->name, shape, place)));
+                                              front::describe_element(input_.array->name, shape, place)));
     }
     taken_[place] = true;
     return place;

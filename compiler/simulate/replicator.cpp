@@ -39,7 +39,7 @@ struct Replicator::State {
 
 Replicator::Replicator(const std::shared_ptr<const Source>& source, const DataSource& data) {
   const auto state =
-      std::make_shared<State>(State{check(source, data, Reading::replicate), syntax::parse(source)});
+      std::make_shared<State>(State{check(source, data, LoweringMode::replicate), syntax::parse(source)});
   const std::vector<Replicate>& replicates = state->generative.replicates;
   for (const Replicate& replicate : replicates) {
     if (replicate.obstacle) {
@@ -54,7 +54,7 @@ Replicator::Replicator(const std::shared_ptr<const Source>& source, const DataSo
       drawn.push_back(replicate.drawn);
     }
   }
-  const std::vector<ir::Family> families = checker::families_for(state->generative.model.families);
+  const std::vector<ir::Family> families = front::families_for(state->generative.model.families);
   state->statements = ir::schedule(ir::families_needed_by(families, drawn));
   state_ = state;
 }

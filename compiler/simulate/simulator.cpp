@@ -183,7 +183,7 @@ Simulator::Drawn as_drawn(const DrawnInput& input, const std::vector<double>& va
 }  // namespace
 
 Simulator::Simulator(const std::shared_ptr<const Source>& source, const DataSource& data) {
-  const auto state = std::make_shared<State>(check(source, data, Reading::simulate));
+  const auto state = std::make_shared<State>(check(source, data, LoweringMode::simulate));
   for (const ir::Term& term : state->model.terms) {
     if (term.role == ir::Role::likelihood && term.subject == nullptr) {
       throw Error(term.span,

@@ -59,10 +59,10 @@ class KeyPivot {
     if (values_.labels.size() > 1) {
       result_.labels.insert(result_.labels.end(), values_.labels.begin() + 1, values_.labels.end());
     }
-    if (cells > checker::max_array_elements) {
+    if (cells > front::max_array_elements) {
       throw Error({},
                   fmt::format("the keys of {} make an array of {} elements, and the limit is {:.0f}", name_,
-                              fmt::join(result_.shape, " by "), checker::max_array_elements),
+                              fmt::join(result_.shape, " by "), front::max_array_elements),
                   {"leave the table long: declare its keys as labels, and use them as subscripts"});
     }
     sources_.assign(static_cast<std::size_t>(cells), nowhere);

@@ -8,7 +8,7 @@
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 constexpr std::size_t longest_quotation = 60;
@@ -45,7 +45,7 @@ void Context::warn(Diagnostic warning) {
   }
 }
 
-void Context::charge(const Value& value, const Span& span) {
+void Context::enforce_limits(const Value& value, const Span& span) {
   depths_.resize(graph.node_count());
   if (std::max(++steps_, graph.node_count()) > max_operations) {
     throw Error(blame(span),
@@ -53,7 +53,7 @@ void Context::charge(const Value& value, const Span& span) {
                             max_operations),
                 {"use arrays and reductions in place of repeated calls"});
   }
-  if (std::max(underway.size(), depth_of(value.element)) > max_depth) {
+  if (std::max(in_progress.size(), depth_of(value.element)) > max_depth) {
     throw Error(blame(span),
                 fmt::format("this is nested more than {} deep once its functions are written out", max_depth),
                 {"use a recurrence, 'let x[t in 1:T] = ...', in place of a long chain"});
@@ -256,4 +256,4 @@ const GrownAxis* grown_axis(const Context& context, Expr index) {
   return found != context.growth->axes.end() ? &found->second : nullptr;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

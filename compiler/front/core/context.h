@@ -11,7 +11,7 @@
 #include "compiler/front/resolve/scoped_push.h"
 #include "compiler/ir/model.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 class Scope;
 
@@ -32,14 +32,14 @@ class Context {
   ir::Model model;
   ir::Graph& graph = *model.graph;
 
-  Reading reading = Reading::fit;
+  LoweringMode mode = LoweringMode::fit;
   std::vector<Replicate> replicates;
   std::vector<DrawnInput> drawn_inputs;
   Growth* growth = nullptr;  // In a prediction; see growth.h.
 
   Exprs open;    // The indices of the enclosing loops, definitions and comprehensions, outermost first.
   Exprs guards;  // The conditions of the enclosing branches.
-  std::vector<const Expression*> underway;  // The expressions being lowered, outermost first.
+  std::vector<const Expression*> in_progress;  // The expressions being lowered, outermost first.
   // Calls of log_density that a factor adds up. Data outside their support is a mistake, as in an
   // observation.
   std::unordered_set<const Expression*> added_densities;
@@ -51,7 +51,7 @@ class Context {
   void warn(Diagnostic warning);  // Once for each place, however often it is lowered.
 
   // Throws if the model has outgrown the limits.
-  void charge(const Value& value, const Span& span);
+  void enforce_limits(const Value& value, const Span& span);
 
   // Indices.
   Expr axis(Expr extent);
@@ -112,4 +112,4 @@ Expr where_reached(const Context& context, Expr element);
 // Null unless the index runs over a size that a prediction has made larger.
 const GrownAxis* grown_axis(const Context& context, Expr index);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -4,7 +4,7 @@
 
 #include "compiler/ir/schedule.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 void add_inputs(const ir::Term& term, ir::Arrays& arrays) {
@@ -67,4 +67,4 @@ void refuse_random_densities(const ir::Model& model) {
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 
 #include "compiler/ir/model.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // Those that always hold, and those for this purpose.
 std::vector<ir::Family> families_for(std::span<const ir::Family> families,
@@ -19,4 +19,4 @@ bool has_dependents(const ir::Model& model, const ir::Array* parameter);
 // is left goes through an output that a block defines further down.
 void refuse_random_densities(const ir::Model& model);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -6,7 +6,7 @@
 
 namespace reckon {
 
-enum class Reading {
+enum class LoweringMode {
   fit,
   replicate,  // Each observation is drawn given the real data, beside them.
   simulate,   // What is observed is unknown, and the draws take its place.
@@ -47,9 +47,9 @@ struct GenerativeModel {
   ir::Model model;
   std::vector<Replicate> replicates;
   std::vector<DrawnInput> inputs;  // No family defines them yet.
-  std::vector<BoundInput> bound;   // Under Reading::replicate.
+  std::vector<BoundInput> bound;   // Under LoweringMode::replicate.
 };
 
-GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSource& data, Reading reading);
+GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSource& data, LoweringMode mode);
 
 }  // namespace reckon

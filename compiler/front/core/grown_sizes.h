@@ -6,7 +6,7 @@
 #include "compiler/front/core/value.h"
 #include "compiler/ir/model.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 struct GrowingSize {
   std::string name;
@@ -35,4 +35,4 @@ struct Growth {
   std::vector<std::pair<Expr, Span>> selections;  // The conditions of `which`.
 };
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -7,7 +7,7 @@
 #include "compiler/ir/rewrite.h"
 #include "stdlib/native/native.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 bool calls_builtin(const Scope& scope, const Expression& expression) {
@@ -249,4 +249,4 @@ std::vector<const GrowingSize*> sizes_used_in_order(Expr expr, const PositionTes
   return sizes;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

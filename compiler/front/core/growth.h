@@ -8,7 +8,7 @@
 
 #include "compiler/front/core/lowering.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // Of `expression`, which gave `value`; null unless it is a size that has grown, or arithmetic on one.
 std::shared_ptr<const GrownValue> grown_value(const Scope& scope, const Expression& expression,
@@ -43,4 +43,4 @@ std::vector<const GrowingSize*> sizes_used_in_order(Expr expr, const PositionTes
 // Without the constant that is added to it, or the requirements around it.
 Expr unshifted(Expr position);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -4,7 +4,7 @@
 
 #include "compiler/front/core/growth.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 void label(const Scope& scope, Expr index, const Expression& size) {
@@ -45,7 +45,7 @@ Expr open_index(Scope& scope, const std::string& name, const Expression& range) 
 
 Generated lower_generator(const Scope& scope, const Expression& comprehension) {
   Scope inner(&scope);
-  const Pushed opened(scope.context.open);
+  const ScopedPush opened(scope.context.open);
   Generated generated;
   for (const Expression& binder : std::span(comprehension.operands).subspan(1)) {
     generated.indices.push_back(open_index(inner, binder.text, binder.operands[0]));
@@ -54,4 +54,4 @@ Generated lower_generator(const Scope& scope, const Expression& comprehension) {
   return generated;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

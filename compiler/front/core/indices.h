@@ -3,7 +3,7 @@
 
 #include "compiler/front/core/lowering.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // An index from 1 to the size that `size` gives.
 Expr lower_dimension(const Scope& scope, const Expression& size);
@@ -12,4 +12,4 @@ Expr open_index(Scope& scope, const std::string& name, const Expression& range);
 
 Generated lower_generator(const Scope& scope, const Expression& comprehension);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

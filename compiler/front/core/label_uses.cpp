@@ -10,7 +10,7 @@
 
 #include "compiler/front/tables/labels.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // Of `g` or `g[i]`; null for anything else.
@@ -92,4 +92,4 @@ void warn_of_twin_labels(Context& context, const syntax::Name& input,
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // The number of the label that `text` names among those of `beside`, as in `group == "control"`.
 Expr number_of_label(const Scope& scope, const Expression& text, const Expression& beside);
@@ -20,4 +20,4 @@ void require_same_numbering(const Scope& scope, const Expression& subscript, std
 // Of labels that differ only in case, spaces or punctuation, or are the same number.
 void warn_of_twin_labels(Context& context, const syntax::Name& input, const std::vector<std::string>& labels);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

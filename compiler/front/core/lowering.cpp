@@ -7,13 +7,13 @@
 #include "compiler/front/tables/limits.h"
 #include "compiler/ir/known.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 Value lower(const Scope& scope, const Expression& expression) {
-  const Pushed<const Expression*> underway(scope.context.underway, {&expression});
-  scope.context.charge(scope.context.graph.integer(0), expression.span);
+  const ScopedPush<const Expression*> in_progress(scope.context.in_progress, {&expression});
+  scope.context.enforce_limits(scope.context.graph.integer(0), expression.span);
   Value value = scope.context.lowering.expression(scope, expression);
-  scope.context.charge(value, expression.span);
+  scope.context.enforce_limits(value, expression.span);
   return value;
 }
 
@@ -26,7 +26,7 @@ Expr lower_scalar(const Scope& scope, const Expression& expression, std::string_
   return value.element;
 }
 
-Value whole(const Scope& scope, Value value, const Expression& expression, std::string_view role) {
+Value as_integers(const Scope& scope, Value value, const Expression& expression, std::string_view role) {
   const Expr element = value.element;
   if (element.is(Op::constant) && std::isfinite(element->value) &&
       element->value == std::floor(element->value)) {
@@ -52,7 +52,7 @@ Expr lower_size(const Scope& scope, const Expression& expression) {
   if (size.known() && size->indices.empty() && (context.guards.empty() || !size->guarded)) {
     size = context.graph.constant(ir::evaluate(size), size->type);
   }
-  size = context.bounded(whole(scope, size, expression, "a size or the end of a range").element);
+  size = context.bounded(as_integers(scope, size, expression, "a size or the end of a range").element);
   if (!size->range.finite() && size.known() && !size.is(Op::constant)) {
     size = context.graph.index(context.graph.integer(1), where_reached(context, size))[1];
   }
@@ -75,4 +75,4 @@ Value lower_body(Scope& scope, const syntax::Function& function) {
   return lower(scope, function.result);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

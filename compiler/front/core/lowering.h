@@ -4,7 +4,7 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 Value lower(const Scope& scope, const Expression& expression);
 // `role` names it in a message, as in "a bound".
@@ -12,7 +12,7 @@ Expr lower_scalar(const Scope& scope, const Expression& expression, std::string_
 // A size or the end of a range: an integer with a finite range, and a constant if data alone decide it.
 Expr lower_size(const Scope& scope, const Expression& expression);
 // `value`, which `expression` gave, as integers.
-Value whole(const Scope& scope, Value value, const Expression& expression, std::string_view role);
+Value as_integers(const Scope& scope, Value value, const Expression& expression, std::string_view role);
 
 // The body of a function, or of a part of a distribution, in a scope that holds its arguments.
 Value lower_body(Scope& scope, const syntax::Function& function);
@@ -23,4 +23,4 @@ struct Generated {
   Value value;
 };
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

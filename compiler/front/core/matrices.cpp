@@ -8,7 +8,7 @@
 #include "compiler/front/core/growth.h"
 #include "compiler/front/core/temporaries.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // From this size on, a blocked product beats plain loops.
@@ -40,8 +40,8 @@ Value matrix_product(Context& context, const Value& left, const Value& right) {
     return call_routine(context, "multiply", {left, right}, extents_of(joined(rows, columns)));
   }
   // An element of one side is read once for each row or column of the other.
-  const Value first = columns.empty() ? left : keep(context, left, "factor");
-  const Value second = rows.empty() ? right : keep(context, right, "factor");
+  const Value first = columns.empty() ? left : store_if_costly(context, left, "factor");
+  const Value second = rows.empty() ? right : store_if_costly(context, right, "factor");
   const Expr inner = has_grown ? context.copies({shared}).front() : context.axis(right.extent(0));
   const Expr from_first = first(joined(rows, {inner}));
   const auto [indices, term] =
@@ -69,11 +69,11 @@ Value diagonal(Context& context, const Value& value) {
 Value cumulative_sum(Context& context, const Value& vector) {
   const Expr step = context.copies(vector.axes).front();
   const Expr increment = where_reached(context, vector({step}));
-  const Exprs frame = frame_of(context, increment, {step});
-  const Exprs indices = joined(frame, {step});
+  const Exprs outer_indices = outer_indices_of(context, increment, {step});
+  const Exprs indices = joined(outer_indices, {step});
   const ir::Array* array = context.array("cumulative_sum", increment->type, indices);
   const auto total_at = [&](Expr place) {
-    return context.graph.load(array, joined(ir::subscripts_of(frame), {place}));
+    return context.graph.load(array, joined(ir::subscripts_of(outer_indices), {place}));
   };
   const Expr before =
       select(equal(step, context.graph.integer(1)), context.graph.integer(0), total_at(step - 1));
@@ -108,4 +108,4 @@ Expr is_positive_definite(Context& context, const Value& matrix) {
   return less(context.graph.real(0), cholesky_factor(context, matrix)({first, first}));
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 
 #include "compiler/front/core/context.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 Value matrix_product(Context& context, const Value& left, const Value& right);
 Value transposed(const Value& matrix);
@@ -18,4 +18,4 @@ Expr interpolate(Context& context, Expr x, const Value& xs, const Value& ys);
 Value cholesky_factor(Context& context, const Value& matrix);
 Expr is_positive_definite(Context& context, const Value& matrix);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

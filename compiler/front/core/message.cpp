@@ -9,7 +9,7 @@
 
 #include "compiler/ir/rewrite.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 std::optional<std::int64_t> place_in(const std::vector<std::int64_t>& shape,
@@ -131,4 +131,4 @@ std::string describe_element(const std::string& name, const std::vector<std::int
   return shape.empty() ? name : fmt::format("{}[{}]", name, fmt::join(subscripts, ", "));
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

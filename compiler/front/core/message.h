@@ -5,7 +5,7 @@
 
 #include "compiler/front/core/value.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // Where the elements of an input came from.
 struct Origin {
@@ -71,4 +71,4 @@ std::string describe_number(double number);
 std::string describe_element(const std::string& name, const std::vector<std::int64_t>& shape,
                              std::int64_t place);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -6,7 +6,7 @@
 
 #include "compiler/ir/rewrite.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 std::function<Value(const Span& place)> reader_of_predictor(Context& context, const Statement& data,
                                                             const Value& filled, const ir::Array* absent,
@@ -55,4 +55,4 @@ Value ignoring_gaps(const Context& context, const Value& value) {
   return {value.axes, may_read_gaps(context, value) ? fill(value.element) : value.element};
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // `filled` is the input, with any number in the cells that `absent` marks.
 std::function<Value(const Span& place)> reader_of_predictor(Context& context, const Statement& data,
@@ -17,4 +17,4 @@ bool may_read_gaps(const Context& context, const Value& value);
 // With any number in place of those cells.
 Value ignoring_gaps(const Context& context, const Value& value);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -5,9 +5,9 @@
 
 #include "compiler/front/core/context.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
-struct Incomplete;
+struct IncompleteData;
 
 struct Binding {
   Value value;
@@ -17,9 +17,9 @@ struct Binding {
   Labels levels;       // Of labelled data.
   bool given = false;  // It is the name under which a distribution's argument was passed.
   const ir::Array* array = nullptr;
-  std::shared_ptr<Incomplete> incomplete;   // Of observed data with missing cells.
-  std::optional<Value> gaps;                // Of an input: whether each cell is missing.
-  std::shared_ptr<const GrownValue> grown;  // Of a size, in a prediction.
+  std::shared_ptr<IncompleteData> incomplete;  // Of observed data with missing cells.
+  std::optional<Value> gaps;                   // Of an input: whether each cell is missing.
+  std::shared_ptr<const GrownValue> grown;     // Of a size, in a prediction.
 };
 
 class Scope {
@@ -43,4 +43,4 @@ class Scope {
   std::unordered_map<std::string, Binding> bindings_;
 };
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -10,7 +10,7 @@
 #include "compiler/ir/rewrite.h"
 #include "stdlib/native/native.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 std::optional<ir::Slice> as_slice(const Value& value) {
@@ -44,13 +44,14 @@ Exprs frame_of_all(const Context& context, const Exprs& exprs, const Exprs& axes
         std::ranges::any_of(expr->arrays, [&](auto array) { return context.sequential.contains(array); });
   }
   std::ranges::sort(used, ir::ById{});
-  Exprs frame = sequential ? context.open : Exprs();
+  Exprs outer_indices = sequential ? context.open : Exprs();
   for (const Expr index : used) {
-    if (std::ranges::find(frame, index) == frame.end() && std::ranges::find(axes, index) == axes.end()) {
-      frame.push_back(index);
+    if (std::ranges::find(outer_indices, index) == outer_indices.end() &&
+        std::ranges::find(axes, index) == axes.end()) {
+      outer_indices.push_back(index);
     }
   }
-  return frame;
+  return outer_indices;
 }
 
 bool same_call(const ir::Family& a, const ir::Family& b) {
@@ -63,21 +64,21 @@ bool same_call(const ir::Family& a, const ir::Family& b) {
 
 }  // namespace
 
-Exprs frame_of(const Context& context, Expr element, const Exprs& axes) {
+Exprs outer_indices_of(const Context& context, Expr element, const Exprs& axes) {
   return frame_of_all(context, {element}, axes);
 }
 
 Value store(Context& context, const Value& value, std::string name) {
   const Exprs axes = context.copies(value.axes);
   const Expr element = where_reached(context, value(axes));
-  const Exprs frame = frame_of(context, element, axes);
-  const Exprs indices = joined(frame, axes);
+  const Exprs outer_indices = outer_indices_of(context, element, axes);
+  const Exprs indices = joined(outer_indices, axes);
   const ir::Array* array = context.array(std::move(name), element->type, indices);
   context.add({array, indices, element});
-  return {value.axes, context.graph.load(array, joined(ir::subscripts_of(frame), value.axes))};
+  return {value.axes, context.graph.load(array, joined(ir::subscripts_of(outer_indices), value.axes))};
 }
 
-Value keep(Context& context, const Value& value, std::string name) {
+Value store_if_costly(Context& context, const Value& value, std::string name) {
   const auto varies = [&](Expr node) {
     return std::ranges::any_of(value.axes, [&](Expr axis) { return node.uses(axis); });
   };
@@ -132,4 +133,4 @@ Value uniform_draws(Context& context, const Exprs& extents) {
   return store(context, {axes, draw}, "uniform");
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,15 +3,15 @@
 
 #include "compiler/front/core/context.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // The indices, other than `axes`, that a family of `element` has to loop over.
-Exprs frame_of(const Context& context, Expr element, const Exprs& axes);
+Exprs outer_indices_of(const Context& context, Expr element, const Exprs& axes);
 
 Value store(Context& context, const Value& value, std::string name);
 
 // Stores what is costly or wrong to repeat: an array of reductions, and anything random.
-Value keep(Context& context, const Value& value, std::string name);
+Value store_if_costly(Context& context, const Value& value, std::string name);
 
 // Stores a vector or matrix unless it already lies in memory as a routine needs it.
 Value contiguous(Context& context, const Value& value);
@@ -23,4 +23,4 @@ Value call_routine(Context& context, std::string_view name, const std::vector<Va
 // A fresh variate on (0, 1) for each value of the open indices, and each element.
 Value uniform_draws(Context& context, const Exprs& extents = {});
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -7,7 +7,7 @@
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // Slices such as x[1:t] and w[T - t + 1:T] have equal lengths that are spelled differently.
@@ -125,4 +125,4 @@ Exprs last_of(const Exprs& exprs, std::size_t count) {
   return {exprs.end() - static_cast<std::ptrdiff_t>(count), exprs.end()};
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

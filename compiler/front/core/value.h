@@ -8,7 +8,7 @@
 #include "compiler/ir/graph.h"
 #include "grammar/syntax.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 using ir::Expr;
 using ir::Exprs;
@@ -61,4 +61,4 @@ Exprs joined(Exprs first, const Exprs& second);
 Exprs first_of(const Exprs& exprs, std::size_t count);
 Exprs last_of(const Exprs& exprs, std::size_t count);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -7,7 +7,7 @@
 #include "compiler/front/distributions/distribution.h"
 #include "compiler/front/resolve/signatures.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // Below this, a probability is too small to invert.
@@ -17,11 +17,11 @@ Expr log_difference(Expr log_larger, Expr log_smaller) {
   return log_larger + apply(Op::log1m_exp, log_smaller - log_larger);
 }
 
-class BoundedLaw : public Law {
+class BoundedDistribution : public Distribution {
  public:
-  BoundedLaw(const Scope& scope, const Expression& call) : Law(scope.context, call) {
-    const std::vector<Given> given = match_arguments(call, bounding_slots());
-    inner = lower_law(scope, *given[0].value);
+  BoundedDistribution(const Scope& scope, const Expression& call) : Distribution(scope.context, call) {
+    const std::vector<MatchedArgument> given = match_arguments(call, bounding_formals());
+    inner = lower_distribution(scope, *given[0].value);
     require_scalar(*inner);
     proper = inner->proper;
     has_atoms = inner->has_atoms;
@@ -34,7 +34,7 @@ class BoundedLaw : public Law {
     }
   }
 
-  void open(const Place& place) override {
+  void open(const DrawPosition& place) override {
     inner->open(place);
     valid_arguments = inner->valid_arguments;
     own.integer = inner->support.integer;
@@ -57,19 +57,19 @@ class BoundedLaw : public Law {
   }
   // The point whose lower tail is all that lies strictly below x.
   [[nodiscard]] Expr just_below(Expr x) const { return own.integer ? x - 1 : x; }
-  Checks within_bounds(const Subject& x) {
+  Checks within_bounds(const CheckedValue& x) {
     return check_domain(context, own, x, fmt::format("the {} {}", name, inner->name));
   }
 
-  LawPointer inner;
+  DistributionPointer inner;
   Domain own{context.graph};  // Only the bounds that the call gives.
 
  private:
-  void open_bound(const Place& place, const std::optional<Argument>& bound, Limit& limit, Op inwards) {
+  void open_bound(const DrawPosition& place, const std::optional<Argument>& bound, Limit& limit, Op inwards) {
     if (!bound) {
       return;
     }
-    const Subject subject = bound->at(place, name);
+    const CheckedValue subject = bound->at(place, name);
     append(valid_arguments, check_domain(context, Domain(context.graph), subject, name, bound->name));
     limit.value = own.integer ? apply(inwards, subject.value.element) : subject.value.element;
     limit.name = bound->span.text();
@@ -78,12 +78,12 @@ class BoundedLaw : public Law {
   std::array<std::optional<Argument>, 2> bounds_;
 };
 
-class TruncatedLaw : public BoundedLaw {
+class TruncatedDistribution : public BoundedDistribution {
  public:
-  using BoundedLaw::BoundedLaw;
+  using BoundedDistribution::BoundedDistribution;
 
-  void open(const Place& place) override {
-    BoundedLaw::open(place);
+  void open(const DrawPosition& place) override {
+    BoundedDistribution::open(place);
     log_mass_ =
         proper ? log_mass_between(just_below(own.lower.value), own.upper.value) : context.graph.real(0);
     Check has_mass{less(context.graph.real(-ir::infinity), log_mass_), Message(span)};
@@ -92,7 +92,7 @@ class TruncatedLaw : public BoundedLaw {
     valid_arguments.push_back(std::move(has_mass));
   }
 
-  Checks admits(const Subject& x) override {
+  Checks admits(const CheckedValue& x) override {
     Checks checks = within_bounds(x);
     append(checks, inner->admits(x));
     return checks;
@@ -129,7 +129,7 @@ class TruncatedLaw : public BoundedLaw {
  private:
   Expr log_tail_inside(Tail tail, Expr x) override {
     if (!proper) {
-      return Law::log_tail_inside(tail, x);
+      return Distribution::log_tail_inside(tail, x);
     }
     const Expr part = tail == Tail::lower ? log_mass_between(just_below(own.lower.value), x)
                                           : log_mass_between(x, own.upper.value);
@@ -160,16 +160,16 @@ class TruncatedLaw : public BoundedLaw {
   Expr log_mass_;
 };
 
-class CensoredLaw : public BoundedLaw {
+class CensoredDistribution : public BoundedDistribution {
  public:
-  using BoundedLaw::BoundedLaw;
+  using BoundedDistribution::BoundedDistribution;
 
-  void open(const Place& place) override {
-    BoundedLaw::open(place);
+  void open(const DrawPosition& place) override {
+    BoundedDistribution::open(place);
     has_atoms = !own.integer;
   }
 
-  Checks admits(const Subject& x) override {
+  Checks admits(const CheckedValue& x) override {
     Checks checks = within_bounds(x);
     for (Check& check : checks) {
       check.message.note("record a censored value as the bound itself");
@@ -216,12 +216,12 @@ class CensoredLaw : public BoundedLaw {
 
 }  // namespace
 
-LawPointer lower_truncated(const Scope& scope, const Expression& call) {
-  return std::make_unique<TruncatedLaw>(scope, call);
+DistributionPointer lower_truncated(const Scope& scope, const Expression& call) {
+  return std::make_unique<TruncatedDistribution>(scope, call);
 }
 
-LawPointer lower_censored(const Scope& scope, const Expression& call) {
-  return std::make_unique<CensoredLaw>(scope, call);
+DistributionPointer lower_censored(const Scope& scope, const Expression& call) {
+  return std::make_unique<CensoredDistribution>(scope, call);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

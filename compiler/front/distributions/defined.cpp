@@ -9,7 +9,7 @@
 #include "compiler/front/distributions/distribution.h"
 #include "compiler/front/distributions/range_probability.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 Domain lower_domain(const Scope& scope, const syntax::Domain& written) {
@@ -37,14 +37,14 @@ Domain lower_domain(const Scope& scope, const syntax::Domain& written) {
   return domain;
 }
 
-class DefinedLaw : public Law {
+class DefinedDistribution : public Distribution {
  public:
-  DefinedLaw(const Scope& scope, const Expression& call, const syntax::Distribution& definition)
-      : Law(scope.context, call), definition_(definition), scope_(scope.context) {
+  DefinedDistribution(const Scope& scope, const Expression& call, const syntax::Distribution& definition)
+      : Distribution(scope.context, call), definition_(definition), scope_(scope.context) {
     rank = definition.support.sizes.size();
     proper = !definition.improper;
     circular = name == "circular" && in_library(definition.name.span);
-    const std::vector<Given> given = match_arguments(call, slots_of(definition));
+    const std::vector<MatchedArgument> given = match_arguments(call, formals_of(definition));
     for (std::size_t k = 0; k < given.size(); ++k) {
       const syntax::Argument& declared = definition.arguments[k];
       const syntax::Spelling& spelling = declared.spellings[given[k].spelling];
@@ -58,9 +58,9 @@ class DefinedLaw : public Law {
     }
   }
 
-  void open(const Place& place) override {
+  void open(const DrawPosition& place) override {
     context.enter(span);
-    std::vector<Subject> subjects;
+    std::vector<CheckedValue> subjects;
     subjects.reserve(inputs_.size());
     for (const Input& input : inputs_) {
       subjects.push_back(input.argument.at(place, name));
@@ -107,7 +107,8 @@ class DefinedLaw : public Law {
   Value from_cube(const Value& u) override { return as_draw(apply_part("quantile", {u}, support.extents)); }
 
   Value draw() override {
-    return find_part("draw") != nullptr ? as_draw(apply_part("draw", {}, support.extents)) : Law::draw();
+    return find_part("draw") != nullptr ? as_draw(apply_part("draw", {}, support.extents))
+                                        : Distribution::draw();
   }
 
  private:
@@ -135,7 +136,7 @@ class DefinedLaw : public Law {
   }
 
   // A size such as the K of p[K] is that of the first array to have it.
-  void name_sizes(const std::vector<Subject>& subjects, const Exprs& of_draw) {
+  void name_sizes(const std::vector<CheckedValue>& subjects, const Exprs& of_draw) {
     const auto take = [&](const syntax::Domain& domain, const Exprs& extents) {
       for (std::size_t axis = 0; axis < domain.sizes.size() && extents.size() == domain.sizes.size();
            ++axis) {
@@ -164,7 +165,7 @@ class DefinedLaw : public Law {
     return extents;
   }
 
-  void fit_shape(const Input& input, Subject& subject) {
+  void fit_shape(const Input& input, CheckedValue& subject) {
     const syntax::Domain& domain = input.spelling->domain;
     const auto is_unknown = [&](const Expression& size) {
       return size.kind == Expression::Kind::name && scope_.find(size.text) == nullptr;
@@ -184,10 +185,11 @@ class DefinedLaw : public Law {
     if (!same_extents(value.extents(), extents)) {
       refuse(describe_shape(extents));
     }
-    value = value.rank() == 2 ? contiguous(context, value) : keep(context, value, input.argument.name);
+    value =
+        value.rank() == 2 ? contiguous(context, value) : store_if_costly(context, value, input.argument.name);
   }
 
-  void define_argument(const Input& input, Subject& subject) {
+  void define_argument(const Input& input, CheckedValue& subject) {
     const syntax::Spelling& spelling = *input.spelling;
     if (input.argument.rank > 0) {
       fit_shape(input, subject);
@@ -246,8 +248,9 @@ class DefinedLaw : public Law {
 
 }  // namespace
 
-LawPointer lower_defined(const Scope& scope, const Expression& call, const syntax::Distribution& definition) {
-  return std::make_unique<DefinedLaw>(scope, call, definition);
+DistributionPointer lower_defined(const Scope& scope, const Expression& call,
+                                  const syntax::Distribution& definition) {
+  return std::make_unique<DefinedDistribution>(scope, call, definition);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

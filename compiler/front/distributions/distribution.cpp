@@ -9,10 +9,10 @@
 #include "compiler/front/core/lowering.h"
 #include "compiler/front/core/temporaries.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
-using Combinator = LawPointer (*)(const Scope&, const Expression&);
+using Combinator = DistributionPointer (*)(const Scope&, const Expression&);
 
 const std::map<std::string_view, Combinator>& combinators() {
   static const std::map<std::string_view, Combinator> table = {{"truncated", lower_truncated},
@@ -32,7 +32,7 @@ Exprs Argument::leading() const {
   return value.rank() > rank ? first_of(value.extents(), value.rank() - rank) : Exprs();
 }
 
-Subject Argument::at(const Place& place, const std::string& owner) const {
+CheckedValue Argument::at(const DrawPosition& place, const std::string& owner) const {
   const Exprs extents = leading();
   if (extents.empty()) {
     return {value, span};
@@ -59,7 +59,7 @@ Subject Argument::at(const Place& place, const std::string& owner) const {
                 : "an argument is either shared by all draws, or has one value for each"});
 }
 
-Expr Law::log_tail(Tail tail, Expr x) {
+Expr Distribution::log_tail(Tail tail, Expr x) {
   ir::Graph& graph = context.graph;
   const Expr nothing = graph.real(-ir::infinity);
   const Expr everything = graph.real(0);
@@ -72,23 +72,23 @@ Expr Law::log_tail(Tail tail, Expr x) {
                              : select(above, nothing, select(below, everything, inside));
 }
 
-Expr Law::log_tail_inside(Tail tail, Expr /*x*/) {
+Expr Distribution::log_tail_inside(Tail tail, Expr /*x*/) {
   lacks(tail == Tail::lower ? "log_cdf" : "log_ccdf");
 }
 
-Expr Law::log_probability(Expr /*low*/, Expr /*high*/) {
+Expr Distribution::log_probability(Expr /*low*/, Expr /*high*/) {
   lacks("log_cdf");
 }
 
-Expr Law::quantile(Tail /*tail*/, Expr /*mass*/) {
+Expr Distribution::quantile(Tail /*tail*/, Expr /*mass*/) {
   lacks("quantile");
 }
 
-Value Law::draw() {
+Value Distribution::draw() {
   return from_cube(uniform_draws(context, free_extents()));
 }
 
-Exprs Law::free_extents() const {
+Exprs Distribution::free_extents() const {
   switch (support.constraint) {
     case ir::Constraint::simplex:
       return {support.extents[0] - 1};
@@ -103,25 +103,25 @@ Exprs Law::free_extents() const {
   }
 }
 
-void Law::lacks(std::string_view part) const {
+void Distribution::lacks(std::string_view part) const {
   throw MissingPart(span, fmt::format("this needs the {} of {}, which {}", part, name,
                                       proper ? "has none" : "is improper and has none"));
 }
 
-void Law::take_leading(const Exprs& extents) {
+void Distribution::take_leading(const Exprs& extents) {
   if (extents.size() > leading.size()) {
     leading = extents;
   }
 }
 
-void Law::require_scalar(const Law& inner) const {
+void Distribution::require_scalar(const Distribution& inner) const {
   if (inner.rank > 0) {
     throw Error(inner.span, fmt::format("{} needs a distribution of scalars, but a draw from {} is {}", name,
                                         inner.name, describe_rank(inner.rank)));
   }
 }
 
-void require_alike(const Law& first, const Law& other) {
+void require_alike(const Distribution& first, const Distribution& other) {
   if (first.rank != other.rank) {
     throw Error(other.span,
                 fmt::format("draws from {} and {} have different shapes", first.name, other.name));
@@ -136,10 +136,10 @@ void require_alike(const Law& first, const Law& other) {
   }
 }
 
-LawPointer lower_law(const Scope& scope, const Expression& call) {
-  const Pushed<const Expression*> underway(scope.context.underway, {&call});
+DistributionPointer lower_distribution(const Scope& scope, const Expression& call) {
+  const ScopedPush<const Expression*> in_progress(scope.context.in_progress, {&call});
   if (call.kind == Expression::Kind::conditional) {
-    return lower_choice(scope, call);
+    return lower_conditional_distribution(scope, call);
   }
   if (const syntax::Distribution* definition = scope.context.definitions.distribution(call.name())) {
     return lower_defined(scope, call, *definition);
@@ -147,8 +147,8 @@ LawPointer lower_law(const Scope& scope, const Expression& call) {
   return combinators().at(call.text)(scope, call);
 }
 
-LawPointer lower_library_law(Context& context, const std::string& name, const std::vector<double>& arguments,
-                             const Span& span) {
+DistributionPointer lower_library_distribution(Context& context, const std::string& name,
+                                               const std::vector<double>& arguments, const Span& span) {
   Expression call{Expression::Kind::call, span, name};
   for (const double argument : arguments) {
     call.operands.push_back({Expression::Kind::real, span, "", argument});
@@ -161,31 +161,32 @@ Argument lower_argument(const Scope& scope, const Expression& expression, std::s
   return {lower(scope, expression), scope.context.blame(expression.span), std::move(name), rank};
 }
 
-Draws open_draws(Law& law, const Exprs& named, const Exprs& axes, const syntax::Name& subject) {
-  if (axes.size() < law.rank) {
-    throw Error(
-        subject.span,
-        fmt::format("a draw from {} is {}, but {} is {}", law.name, describe_rank(law.rank), subject.text,
-                    named.empty() ? describe_shape(extents_of(axes))
-                                  : fmt::format("indexed down to {}", describe_rank(axes.size()))),
-        {"the last dimensions hold one draw; give them as plain sizes, as in 'param w[K]'"});
+Draws open_draws(Distribution& distribution, const Exprs& named, const Exprs& axes,
+                 const syntax::Name& subject) {
+  if (axes.size() < distribution.rank) {
+    throw Error(subject.span,
+                fmt::format("a draw from {} is {}, but {} is {}", distribution.name,
+                            describe_rank(distribution.rank), subject.text,
+                            named.empty() ? describe_shape(extents_of(axes))
+                                          : fmt::format("indexed down to {}", describe_rank(axes.size()))),
+                {"the last dimensions hold one draw; give them as plain sizes, as in 'param w[K]'"});
   }
-  Draws draws{first_of(axes, axes.size() - law.rank), last_of(axes, law.rank)};
-  note_draw(law.context, draws.within, subject.span);
-  Exprs& open = law.context.open;
+  Draws draws{first_of(axes, axes.size() - distribution.rank), last_of(axes, distribution.rank)};
+  note_draw(distribution.context, draws.within, subject.span);
+  Exprs& open = distribution.context.open;
   for (const Expr index : draws.counting) {
     if (std::ranges::find(open, index) == open.end()) {
       open.push_back(index);
     }
   }
-  Place place{{draws.counting}, extents_of(draws.within), subject.text};
+  DrawPosition place{{draws.counting}, extents_of(draws.within), subject.text};
   if (!named.empty() && std::ranges::all_of(named, [](Expr index) { return index[0].is_constant(1); })) {
     Exprs all = joined(named, draws.counting);
     std::ranges::sort(all, ir::ById{});
     place.layouts.push_back(all);
   }
-  law.open(place);
+  distribution.open(place);
   return draws;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

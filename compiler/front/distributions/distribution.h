@@ -5,12 +5,12 @@
 #include "compiler/front/distributions/domain.h"
 #include "compiler/front/resolve/arguments.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 enum class Tail { lower, upper };
 
 // One of an array of draws.
-struct Place {
+struct DrawPosition {
   // The indices that count the draws. An argument with n more dimensions than it needs takes the list of n.
   std::vector<Exprs> layouts;
   Exprs extents;  // Of one draw.
@@ -25,7 +25,7 @@ struct Argument {
   std::size_t rank = 0;  // For one draw.
 
   [[nodiscard]] Exprs leading() const;
-  [[nodiscard]] Subject at(const Place& place, const std::string& owner) const;
+  [[nodiscard]] CheckedValue at(const DrawPosition& place, const std::string& owner) const;
 };
 
 // A use of a part that the distribution does not have.
@@ -34,16 +34,16 @@ class MissingPart : public Error {
   using Error::Error;
 };
 
-class Law {
+class Distribution {
  public:
-  Law(Context& its_context, const Expression& call)
+  Distribution(Context& its_context, const Expression& call)
       : context(its_context),
         name(call.text),
         span(its_context.blame(call.span)),
         support(its_context.graph) {}
-  Law(const Law&) = delete;
-  Law& operator=(const Law&) = delete;
-  virtual ~Law() = default;
+  Distribution(const Distribution&) = delete;
+  Distribution& operator=(const Distribution&) = delete;
+  virtual ~Distribution() = default;
 
   Context& context;
   std::string name;
@@ -55,12 +55,12 @@ class Law {
   Exprs leading;           // The shape of the array of draws that the arguments imply.
 
   // Narrows it to one draw. What follows is valid from then on, while the indices of the place are open.
-  virtual void open(const Place& place) = 0;
+  virtual void open(const DrawPosition& place) = 0;
 
   Domain support;
   Checks valid_arguments;
 
-  virtual Checks admits(const Subject& x) { return check_domain(context, support, x, name); }
+  virtual Checks admits(const CheckedValue& x) { return check_domain(context, support, x, name); }
   // For valid arguments, and an x that it admits.
   virtual Expr log_density(const Value& x) = 0;
   // log P(X <= x) or log P(X > x), for any x.
@@ -81,35 +81,37 @@ class Law {
   [[noreturn]] void lacks(std::string_view part) const;
   void take_leading(const Exprs& extents);
   // Throws unless `inner` is a distribution of scalars.
-  void require_scalar(const Law& inner) const;
+  void require_scalar(const Distribution& inner) const;
 };
 
-using LawPointer = std::unique_ptr<Law>;
+using DistributionPointer = std::unique_ptr<Distribution>;
 
 // Throws unless the two can be alternatives for one draw.
-void require_alike(const Law& first, const Law& other);
+void require_alike(const Distribution& first, const Distribution& other);
 
-LawPointer lower_law(const Scope& scope, const Expression& call);
+DistributionPointer lower_distribution(const Scope& scope, const Expression& call);
 // One of the library's, on constant arguments, that the compiler puts in at `span`.
-LawPointer lower_library_law(Context& context, const std::string& name, const std::vector<double>& arguments,
-                             const Span& span);
+DistributionPointer lower_library_distribution(Context& context, const std::string& name,
+                                               const std::vector<double>& arguments, const Span& span);
 Argument lower_argument(const Scope& scope, const Expression& expression, std::string name,
                         std::size_t rank = 0);
 
 // Those that combine others. Each has a file.
-LawPointer lower_defined(const Scope& scope, const Expression& call, const syntax::Distribution& definition);
-LawPointer lower_truncated(const Scope& scope, const Expression& call);
-LawPointer lower_censored(const Scope& scope, const Expression& call);
-LawPointer lower_ordered(const Scope& scope, const Expression& call);
-LawPointer lower_mixture(const Scope& scope, const Expression& call);
-LawPointer lower_choice(const Scope& scope, const Expression& conditional);
+DistributionPointer lower_defined(const Scope& scope, const Expression& call,
+                                  const syntax::Distribution& definition);
+DistributionPointer lower_truncated(const Scope& scope, const Expression& call);
+DistributionPointer lower_censored(const Scope& scope, const Expression& call);
+DistributionPointer lower_ordered(const Scope& scope, const Expression& call);
+DistributionPointer lower_mixture(const Scope& scope, const Expression& call);
+DistributionPointer lower_conditional_distribution(const Scope& scope, const Expression& conditional);
 
 // The indices of an array of draws: `named` are open already, and `extents` are its other dimensions, of
-// which the last belong to one draw. It opens the law; the caller closes Context::open.
+// which the last belong to one draw. It opens the distribution; the caller closes Context::open.
 struct Draws {
   Exprs counting;  // The leading ones of `axes`.
   Exprs within;    // The others.
 };
-Draws open_draws(Law& law, const Exprs& named, const Exprs& axes, const syntax::Name& subject);
+Draws open_draws(Distribution& distribution, const Exprs& named, const Exprs& axes,
+                 const syntax::Name& subject);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

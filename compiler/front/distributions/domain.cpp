@@ -7,7 +7,7 @@
 
 #include "compiler/front/core/matrices.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // Of a sum that should be 1: weights that were saved with seven digits pass.
@@ -22,7 +22,7 @@ bool is_numeral(std::string_view text) {
 
 class DomainChecks {
  public:
-  DomainChecks(Context& context, const Subject& subject, const std::string& owner,
+  DomainChecks(Context& context, const CheckedValue& subject, const std::string& owner,
                const std::string& argument)
       : context_(context), subject_(subject), owner_(owner), argument_(argument) {}
 
@@ -149,7 +149,7 @@ class DomainChecks {
   }
 
   Context& context_;
-  const Subject& subject_;
+  const CheckedValue& subject_;
   const std::string& owner_;
   const std::string& argument_;
 };
@@ -172,8 +172,8 @@ bool has_constraint(const Context& context, const Value& value, ir::Constraint c
 
 }  // namespace
 
-Checks check_domain(Context& context, const Domain& domain, const Subject& subject, const std::string& owner,
-                    const std::string& argument) {
+Checks check_domain(Context& context, const Domain& domain, const CheckedValue& subject,
+                    const std::string& owner, const std::string& argument) {
   DomainChecks made(context, subject, owner, argument);
   made.check_elements(domain);
   if (domain.triangular) {
@@ -196,4 +196,4 @@ Checks check_domain(Context& context, const Domain& domain, const Subject& subje
   return made.checks;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

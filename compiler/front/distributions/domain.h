@@ -3,7 +3,7 @@
 
 #include "compiler/front/core/context.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 struct Limit {
   Expr value;  // An infinite constant where there is none.
@@ -26,7 +26,7 @@ struct Domain {
 };
 
 // A value to check, as the model spells it.
-struct Subject {
+struct CheckedValue {
   Value value;
   Span span;
   Exprs subscripts;  // Which of the elements that the span stands for it is.
@@ -36,7 +36,7 @@ struct Subject {
 };
 
 // Of a draw from the distribution `owner`, or of its argument if that is named.
-Checks check_domain(Context& context, const Domain& domain, const Subject& subject, const std::string& owner,
-                    const std::string& argument = "");
+Checks check_domain(Context& context, const Domain& domain, const CheckedValue& subject,
+                    const std::string& owner, const std::string& argument = "");
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,9 +3,9 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
-Value lower_law_function(const Scope& scope, const Expression& call);
+Value lower_distribution_function(const Scope& scope, const Expression& call);
 Value lower_log_probability(const Scope& scope, const Expression& call);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

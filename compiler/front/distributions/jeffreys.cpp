@@ -6,7 +6,7 @@
 
 #include "compiler/front/resolve/observed.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // What may be done to a parameter on its way to the argument, and leave the form of its prior the same.
@@ -55,9 +55,10 @@ const std::vector<KnownPrior>& known_priors() {
 }
 
 // Follows a parameter through the lets of a model to the statements that put a density on it.
-class Readers {
+class DensityFinder {
  public:
-  Readers(const Statement& parameter, const std::vector<Statement>& program) : name_(parameter.name.text) {
+  DensityFinder(const Statement& parameter, const std::vector<Statement>& program)
+      : name_(parameter.name.text) {
     visit(program);
   }
 
@@ -118,7 +119,7 @@ class Readers {
   std::map<std::string, const Expression*> derived_;
 };
 
-const KnownPrior* find_known_prior(Definitions& definitions, const Readers& readers,
+const KnownPrior* find_known_prior(Definitions& definitions, const DensityFinder& readers,
                                    const Statement& reader) {
   const Expression& call = *reader.value;
   const bool is_draw = reader.kind == Statement::Kind::observation && call.kind == Expression::Kind::call;
@@ -128,8 +129,8 @@ const KnownPrior* find_known_prior(Definitions& definitions, const Readers& read
                             [&](const Expression& operand) { return readers.reads(operand); }) != 1) {
     return nullptr;
   }
-  const std::vector<Slot> slots = slots_of(*definition);
-  const std::vector<Given> given = match_arguments(call, slots);
+  const std::vector<FormalArgument> slots = formals_of(*definition);
+  const std::vector<MatchedArgument> given = match_arguments(call, slots);
   for (std::size_t k = 0; k < given.size(); ++k) {
     for (const KnownPrior& known : known_priors()) {
       if (known.distribution == call.text &&
@@ -149,11 +150,11 @@ bool is_jeffreys(Definitions& definitions, const Expression& prior) {
          definitions.distribution(prior.name()) == nullptr;
 }
 
-LawPointer jeffreys_prior(const Scope& scope, const Statement& parameter) {
+DistributionPointer jeffreys_prior(const Scope& scope, const Statement& parameter) {
   Definitions& definitions = scope.context.definitions;
   const std::string& name = parameter.name.text;
   const Span& span = parameter.value->span;
-  const Readers readers(parameter, definitions.program().statements);
+  const DensityFinder readers(parameter, definitions.program().statements);
   if (readers.found.size() != 1) {
     throw Error(span,
                 fmt::format("jeffreys() needs exactly one observation that reads {}, but {}", name,
@@ -172,9 +173,10 @@ LawPointer jeffreys_prior(const Scope& scope, const Statement& parameter) {
                 {"it handles a probability, a Poisson rate, a location or a scale that is an argument of an "
                  "observation"});
   }
-  LawPointer law = lower_library_law(scope.context, known->prior, known->prior_arguments, span);
-  law->name = "jeffreys";
-  return law;
+  DistributionPointer distribution =
+      lower_library_distribution(scope.context, known->prior, known->prior_arguments, span);
+  distribution->name = "jeffreys";
+  return distribution;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

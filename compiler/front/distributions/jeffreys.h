@@ -3,11 +3,11 @@
 
 #include "compiler/front/distributions/distribution.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 bool is_jeffreys(Definitions& definitions, const Expression& prior);
 
 // Finds the one observation that reads the parameter.
-LawPointer jeffreys_prior(const Scope& scope, const Statement& parameter);
+DistributionPointer jeffreys_prior(const Scope& scope, const Statement& parameter);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -10,13 +10,13 @@
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
-Incomplete::Incomplete(Context& context, Value filled, const ir::Array* absent,
-                       std::shared_ptr<const Origin> origin)
+IncompleteData::IncompleteData(Context& context, Value filled, const ir::Array* absent,
+                               std::shared_ptr<const Origin> origin)
     : context_(context), filled_(std::move(filled)), absent_(absent), origin_(std::move(origin)) {}
 
-Value Incomplete::read(const Span& place) const {
+Value IncompleteData::read(const Span& place) const {
   ir::Graph& graph = context_.graph;
   const Exprs& axes = filled_.axes;
   Check check{negation(graph.load(absent_, axes)), Message(place)};
@@ -35,12 +35,12 @@ Value Incomplete::read(const Span& place) const {
   return {axes, element};
 }
 
-Value Incomplete::with_gaps() const {
+Value IncompleteData::with_gaps() const {
   const Expr gap = context_.graph.load(absent_, filled_.axes);
   return {filled_.axes, select(gap, context_.graph.real(ir::not_a_number), filled_.element)};
 }
 
-Value Incomplete::places() const {
+Value IncompleteData::places() const {
   Expr place = context_.graph.integer(0);
   for (const Expr axis : filled_.axes) {
     place = place * axis[1] + (axis - 1);
@@ -48,7 +48,8 @@ Value Incomplete::places() const {
   return {filled_.axes, place};
 }
 
-bool Incomplete::find_gaps(const Statement& statement, const Law& law, const Value& cells) {
+bool IncompleteData::find_gaps(const Statement& statement, const Distribution& distribution,
+                               const Value& cells) {
   if (std::ranges::find(gaps_, &statement, &Gaps::statement) != gaps_.end()) {
     return false;
   }
@@ -79,23 +80,23 @@ bool Incomplete::find_gaps(const Statement& statement, const Law& law, const Val
     }
   });
   if (!gaps.cells.empty()) {
-    make_unknowns(gaps, law);
+    make_unknowns(gaps, distribution);
   }
   return !gaps.cells.empty();
 }
 
-void Incomplete::make_unknowns(Gaps& gaps, const Law& law) {
+void IncompleteData::make_unknowns(Gaps& gaps, const Distribution& distribution) {
   const syntax::Name& name = gaps.statement->name;
   const auto refuse = [&](std::int64_t cell, const std::string& why) {
     const std::string element = describe_element(name.text, absent_->shape, cell);
     throw Error(name.span, fmt::format("{} is missing, {}", element, why),
                 {fmt::format("{} comes from {}", element, origin_->of_element(cell))});
   };
-  const Domain& support = law.support;
-  if (law.rank > 0 && (support.integer || support.has_lower() || support.has_upper() ||
-                       support.constraint != ir::Constraint::none)) {
+  const Domain& support = distribution.support;
+  if (distribution.rank > 0 && (support.integer || support.has_lower() || support.has_upper() ||
+                                support.constraint != ir::Constraint::none)) {
     refuse(gaps.cells.front(),
-           fmt::format("and part of a draw from {} cannot be an unknown; drop its row", law.name));
+           fmt::format("and part of a draw from {} cannot be an unknown; drop its row", distribution.name));
   }
   std::vector<double> slots(absent_->size());
   for (std::size_t k = 0; k < gaps.cells.size(); ++k) {
@@ -112,11 +113,11 @@ void Incomplete::make_unknowns(Gaps& gaps, const Law& law) {
       context_.graph.known_array(name.text + ".slot", Type::integer, absent_->shape, std::move(slots));
   gaps.unknowns = context_.graph.array(name.text + ".missing", support.integer ? Type::integer : Type::real,
                                        {static_cast<std::int64_t>(gaps.cells.size())});
-  gaps.censored = law.has_atoms;
-  context_.note_range(gaps.unknowns, range_of(law));
+  gaps.censored = distribution.has_atoms;
+  context_.note_range(gaps.unknowns, range_of(distribution));
 }
 
-Exprs Incomplete::look_up(const Rows& rows, Expr row) {
+Exprs IncompleteData::look_up(const Rows& rows, Expr row) {
   Exprs values;
   for (const std::vector<double>& column : rows.columns) {
     values.push_back(
@@ -125,40 +126,40 @@ Exprs Incomplete::look_up(const Rows& rows, Expr row) {
   return values;
 }
 
-void Incomplete::observe(const Statement& statement, Law& law, ir::Term term) {
+void IncompleteData::observe(const Statement& statement, Distribution& distribution, ir::Term term) {
   Gaps& gaps = *std::ranges::find(gaps_, &statement, &Gaps::statement);
   const Exprs indices = term.indices;
-  if (law.rank == 0 && gaps.unknowns != nullptr) {
+  if (distribution.rank == 0 && gaps.unknowns != nullptr) {
     const Expr row = context_.graph.index(gaps.present.count);
     term.value = ir::substitute(term.value, indices, look_up(gaps.present, row));
     term.indices = {row};
   }
-  if (law.rank > 0 || gaps.present.count > 0) {
+  if (distribution.rank > 0 || gaps.present.count > 0) {
     context_.add_term(term);
   }
   if (gaps.unknowns == nullptr) {
     return;
   }
   const Expr row = context_.graph.index(gaps.unknowns->size());
-  Unknown unknown{{statement.name.text, gaps.unknowns, statement.span, labels_of(context_, filled_.axes),
-                   absent_->shape, gaps.cells},
-                  {row}};
-  if (law.rank == 0) {
-    unknown.of_law = indices;
+  ParameterSpec unknown{{statement.name.text, gaps.unknowns, statement.span,
+                         labels_of(context_, filled_.axes), absent_->shape, gaps.cells},
+                        {row}};
+  if (distribution.rank == 0) {
+    unknown.of_distribution = indices;
     unknown.replacements = look_up(gaps.missing, row);
-    add_parameter(law, unknown);
-    gaps.start = starting_point(law, unknown);
+    add_parameter(distribution, unknown);
+    gaps.start = starting_point(distribution, unknown);
     return;
   }
   // Part of a draw has no distribution of its own; the term of the whole draw accounts for it.
-  const LawPointer flat = lower_library_law(context_, "flat", {}, statement.span);
+  const DistributionPointer flat = lower_library_distribution(context_, "flat", {}, statement.span);
   const Exprs outer = std::exchange(context_.open, {});
   open_draws(*flat, {}, {row}, statement.name);
   add_parameter(*flat, unknown);
   context_.open = outer;
 }
 
-void Incomplete::give_up_draws(const Gaps& gaps) {
+void IncompleteData::give_up_draws(const Gaps& gaps) {
   ir::Model& model = context_.model;
   std::erase_if(model.families, [&](const ir::Family& family) {
     return family.array == gaps.unknowns && family.purpose != ir::Purpose::constrain;
@@ -173,7 +174,7 @@ void Incomplete::give_up_draws(const Gaps& gaps) {
       {"an MCMC method can fit this model"}};
 }
 
-void Incomplete::make_output(const Gaps& gaps) {
+void IncompleteData::make_output(const Gaps& gaps) {
   ir::Model& model = context_.model;
   const auto parameter = std::ranges::find(model.parameters, gaps.unknowns, &ir::Parameter::array);
   std::erase_if(model.terms, [&](const ir::Term& term) { return term.subject == gaps.unknowns; });
@@ -186,7 +187,7 @@ void Incomplete::make_output(const Gaps& gaps) {
   model.parameters.erase(parameter);
 }
 
-void Incomplete::finish() {
+void IncompleteData::finish() {
   const ir::Model& model = context_.model;
   for (const Gaps& gaps : gaps_) {
     if (!gaps.start) {
@@ -210,4 +211,4 @@ void Incomplete::finish() {
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

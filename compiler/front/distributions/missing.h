@@ -5,12 +5,13 @@
 
 #include "compiler/front/distributions/distribution.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
-struct Incomplete {
+struct IncompleteData {
  public:
   // `filled` is the data, with any number in the cells that `absent` marks.
-  Incomplete(Context& context, Value filled, const ir::Array* absent, std::shared_ptr<const Origin> origin);
+  IncompleteData(Context& context, Value filled, const ir::Array* absent,
+                 std::shared_ptr<const Origin> origin);
 
   // The data, with unknowns in the cells that have been observed so far. Reading another gap is a mistake.
   [[nodiscard]] Value read(const Span& place) const;
@@ -21,9 +22,9 @@ struct Incomplete {
 
   // On a statement's first visit, makes unknowns of the gaps among `cells`, at all values of the open
   // indices. If there are any, the statement has to be lowered again, as it may read them.
-  bool find_gaps(const Statement& statement, const Law& law, const Value& cells);
+  bool find_gaps(const Statement& statement, const Distribution& distribution, const Value& cells);
   // Adds the term for the cells that have values, and a parameter for the others.
-  void observe(const Statement& statement, Law& law, ir::Term term);
+  void observe(const Statement& statement, Distribution& distribution, ir::Term term);
   // Once the model is complete, settles how the unknowns are drawn.
   void finish();
 
@@ -45,7 +46,7 @@ struct Incomplete {
     bool censored = false;
   };
 
-  void make_unknowns(Gaps& gaps, const Law& law);
+  void make_unknowns(Gaps& gaps, const Distribution& distribution);
   Exprs look_up(const Rows& rows, Expr row);
   void give_up_draws(const Gaps& gaps);
   void make_output(const Gaps& gaps);
@@ -57,4 +58,4 @@ struct Incomplete {
   std::vector<Gaps> gaps_;
 };
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

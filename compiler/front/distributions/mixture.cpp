@@ -10,16 +10,17 @@
 #include "compiler/ir/rewrite.h"
 #include "grammar/wording.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
-class MixtureLaw : public Law {
+class MixtureDistribution : public Distribution {
  public:
-  MixtureLaw(const Scope& scope, const Expression& call)
-      : Law(scope.context, call), all_weights_(lower_argument(scope, call.operands[0], "weights", 1)) {
+  MixtureDistribution(const Scope& scope, const Expression& call)
+      : Distribution(scope.context, call),
+        all_weights_(lower_argument(scope, call.operands[0], "weights", 1)) {
     leading = all_weights_.leading();
     for (const Expression& written : std::span(call.operands).subspan(1)) {
-      const Law& component = *components_.emplace_back(lower_law(scope, written));
+      const Distribution& component = *components_.emplace_back(lower_distribution(scope, written));
       require_alike(*components_.front(), component);
       rank = component.rank;
       proper &= component.proper;
@@ -28,9 +29,9 @@ class MixtureLaw : public Law {
     }
   }
 
-  void open(const Place& place) override {
+  void open(const DrawPosition& place) override {
     open_weights(place);
-    Place of_component = place;
+    DrawPosition of_component = place;
     if (is_indexed()) {
       of_component = {{{which_}}, place.extents, "the mixture"};
       for (const Exprs& layout : place.layouts) {
@@ -39,8 +40,8 @@ class MixtureLaw : public Law {
         }
       }
     }
-    const Pushed opened(context.open, own_indices());
-    for (const LawPointer& component : components_) {
+    const ScopedPush opened(context.open, own_indices());
+    for (const DistributionPointer& component : components_) {
       component->open(of_component);
       require_alike(*components_.front(), *component);
       has_atoms |= component->has_atoms;
@@ -49,32 +50,35 @@ class MixtureLaw : public Law {
       }
     }
     const Domain& first = components_.front()->support;
-    const auto shares_constraint = [&](const LawPointer& law) {
-      return law->support.constraint == first.constraint;
+    const auto shares_constraint = [&](const DistributionPointer& distribution) {
+      return distribution->support.constraint == first.constraint;
     };
     support.integer = first.integer;
     support.extents = first.extents;
     support.constraint =
         std::ranges::all_of(components_, shares_constraint) ? first.constraint : ir::Constraint::none;
-    support.lower.value = combine(Op::smallest, [](Law& law, Expr) { return law.support.lower.value; });
-    support.upper.value = combine(Op::largest, [](Law& law, Expr) { return law.support.upper.value; });
+    support.lower.value = combine(
+        Op::smallest, [](Distribution& distribution, Expr) { return distribution.support.lower.value; });
+    support.upper.value = combine(
+        Op::largest, [](Distribution& distribution, Expr) { return distribution.support.upper.value; });
   }
 
   Expr log_density(const Value& x) override {
-    const auto has_same_support = [&](const Law& law) {
-      return law.support.lower.value == support.lower.value &&
-             law.support.upper.value == support.upper.value && law.support.lower.closed &&
-             law.support.upper.closed && law.support.constraint == support.constraint;
+    const auto has_same_support = [&](const Distribution& distribution) {
+      return distribution.support.lower.value == support.lower.value &&
+             distribution.support.upper.value == support.upper.value && distribution.support.lower.closed &&
+             distribution.support.upper.closed && distribution.support.constraint == support.constraint;
     };
-    return combine(Op::log_sum_exp, [&](Law& law, Expr weight) {
-      const Checks checks = has_same_support(law) ? Checks() : law.admits({x, span});
-      return log(weight) + only_if(checks, law.log_density(x), -ir::infinity);
+    return combine(Op::log_sum_exp, [&](Distribution& distribution, Expr weight) {
+      const Checks checks = has_same_support(distribution) ? Checks() : distribution.admits({x, span});
+      return log(weight) + only_if(checks, distribution.log_density(x), -ir::infinity);
     });
   }
 
   Expr log_probability(Expr low, Expr high) override {
-    return combine(Op::log_sum_exp,
-                   [&](Law& law, Expr weight) { return log(weight) + law.log_probability(low, high); });
+    return combine(Op::log_sum_exp, [&](Distribution& distribution, Expr weight) {
+      return log(weight) + distribution.log_probability(low, high);
+    });
   }
 
   // The first coordinate picks a component, and what is left of it serves within the component.
@@ -86,20 +90,21 @@ class MixtureLaw : public Law {
     const Expr rest = (u.element - mass_before(picked)) / weights_({picked});
     const Expr inside = apply(Op::minimum, apply(Op::maximum, rest, context.graph.real(0x1p-60)),
                               context.graph.real(1 - 0x1p-53));
-    return of_component(picked, [&](Law& law) { return law.from_cube(inside); });
+    return of_component(picked, [&](Distribution& distribution) { return distribution.from_cube(inside); });
   }
 
   Value draw() override {
     const Expr picked = store(context, pick(uniform_draws(context).element), "component").element;
-    return of_component(picked, [&](Law& law) { return store(context, law.draw(), "candidate"); });
+    return of_component(
+        picked, [&](Distribution& distribution) { return store(context, distribution.draw(), "candidate"); });
   }
 
  private:
   [[nodiscard]] bool is_indexed() const { return components_.size() == 1; }
   [[nodiscard]] Exprs own_indices() const { return is_indexed() ? Exprs{which_} : Exprs{}; }
 
-  void open_weights(const Place& place) {
-    Subject weights = all_weights_.at(place, name);
+  void open_weights(const DrawPosition& place) {
+    CheckedValue weights = all_weights_.at(place, name);
     const auto count = static_cast<double>(components_.size());
     if (weights.value.rank() != 1 || (!is_indexed() && !weights.value.extent(0).is_constant(count))) {
       throw Error(weights.span,
@@ -108,7 +113,7 @@ class MixtureLaw : public Law {
                               is_indexed() ? "" : " for " + counted(components_.size(), "component")),
                   {"for two components, write [p, 1 - p]"});
     }
-    weights.value = keep(context, weights.value, "weights");
+    weights.value = store_if_costly(context, weights.value, "weights");
     weights_ = weights.value;
     which_ = context.axis(weights_.extent(0));
     Domain simplex(context.graph);
@@ -117,13 +122,14 @@ class MixtureLaw : public Law {
   }
 
   Expr log_tail_inside(Tail tail, Expr x) override {
-    return combine(Op::log_sum_exp,
-                   [&](Law& law, Expr weight) { return log(weight) + law.log_tail(tail, x); });
+    return combine(Op::log_sum_exp, [&](Distribution& distribution, Expr weight) {
+      return log(weight) + distribution.log_tail(tail, x);
+    });
   }
 
   // Reduces a function of each component and its weight.
-  Expr combine(Op reduction, const std::function<Expr(Law&, Expr)>& of_one) {
-    const Pushed opened(context.open, own_indices());
+  Expr combine(Op reduction, const std::function<Expr(Distribution&, Expr)>& of_one) {
+    const ScopedPush opened(context.open, own_indices());
     if (is_indexed()) {
       const Expr body = of_one(*components_.front(), weights_({which_}));
       return reduction == Op::log_sum_exp || body.uses(which_) ? reduce(reduction, {which_}, body) : body;
@@ -137,11 +143,11 @@ class MixtureLaw : public Law {
     return total;
   }
 
-  Value of_component(Expr picked, const std::function<Value(Law&)>& of_one) {
-    const Pushed opened(context.open, own_indices());
+  Value of_component(Expr picked, const std::function<Value(Distribution&)>& of_one) {
+    const ScopedPush opened(context.open, own_indices());
     const Exprs axes = context.axes(support.extents);
     Exprs choices;
-    for (const LawPointer& component : components_) {
+    for (const DistributionPointer& component : components_) {
       choices.push_back(of_one(*component)(axes));
     }
     return {axes, ir::substitute(choose(picked, choices), {which_}, {picked})};
@@ -158,15 +164,15 @@ class MixtureLaw : public Law {
   }
 
   Argument all_weights_;
-  std::vector<LawPointer> components_;
+  std::vector<DistributionPointer> components_;
   Value weights_;
   Expr which_;
 };
 
 }  // namespace
 
-LawPointer lower_mixture(const Scope& scope, const Expression& call) {
-  return std::make_unique<MixtureLaw>(scope, call);
+DistributionPointer lower_mixture(const Scope& scope, const Expression& call) {
+  return std::make_unique<MixtureDistribution>(scope, call);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

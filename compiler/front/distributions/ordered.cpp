@@ -5,20 +5,20 @@
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/distribution.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
-class OrderedLaw : public Law {
+class OrderedDistribution : public Distribution {
  public:
-  OrderedLaw(const Scope& scope, const Expression& call)
-      : Law(scope.context, call), inner_(lower_law(scope, call.operands[0])) {
+  OrderedDistribution(const Scope& scope, const Expression& call)
+      : Distribution(scope.context, call), inner_(lower_distribution(scope, call.operands[0])) {
     require_scalar(*inner_);
     rank = 1;
     proper = inner_->proper;
     leading = inner_->leading;
   }
 
-  void open(const Place& place) override {
+  void open(const DrawPosition& place) override {
     if (place.layouts.back().size() < leading.size()) {
       throw Error(
           inner_->span,
@@ -36,7 +36,7 @@ class OrderedLaw : public Law {
     support.extents = place.extents;
   }
 
-  Checks admits(const Subject& x) override {
+  Checks admits(const CheckedValue& x) override {
     Checks checks;
     const Exprs each = context.copies(x.value.axes);
     for (const Check& check : inner_->admits({x.value(each), x.span, joined(x.subscripts, each), x.name})) {
@@ -50,7 +50,7 @@ class OrderedLaw : public Law {
 
   Expr log_density(const Value& x) override {
     const Exprs each = context.copies(x.axes);
-    const Pushed opened(context.open, each);
+    const ScopedPush opened(context.open, each);
     const Expr orders = proper ? context.graph.call("log_gamma", {x.extent(0) + 1}) : context.graph.real(0);
     return orders + reduce(Op::sum, each, inner_->log_density(x(each)));
   }
@@ -61,7 +61,7 @@ class OrderedLaw : public Law {
     const Expr remaining = u.extent(0) - u.axes[0] + 1;
     const Value log_above = cumulative_sum(context, {u.axes, apply(Op::log1p, -u.element) / remaining});
     const Exprs each = context.copies(u.axes);
-    const Pushed opened(context.open, each);
+    const ScopedPush opened(context.open, each);
     return {each, inner_->quantile(Tail::lower, -apply(Op::expm1, log_above(each)))};
   }
 
@@ -70,17 +70,17 @@ class OrderedLaw : public Law {
  private:
   Value unsorted_draws() {
     const Exprs each = context.axes(support.extents);
-    const Pushed opened(context.open, each);
+    const ScopedPush opened(context.open, each);
     return {each, inner_->draw().element};
   }
 
-  LawPointer inner_;
+  DistributionPointer inner_;
 };
 
 }  // namespace
 
-LawPointer lower_ordered(const Scope& scope, const Expression& call) {
-  return std::make_unique<OrderedLaw>(scope, call);
+DistributionPointer lower_ordered(const Scope& scope, const Expression& call) {
+  return std::make_unique<OrderedDistribution>(scope, call);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -9,17 +9,17 @@
 #include "compiler/front/tables/limits.h"
 #include "compiler/ir/rewrite.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 class ParameterBuilder {
  public:
-  ParameterBuilder(Law& law, const Unknown& unknown)
-      : context_(law.context),
-        law_(law),
+  ParameterBuilder(Distribution& distribution, const ParameterSpec& unknown)
+      : context_(distribution.context),
+        distribution_(distribution),
         unknown_(unknown),
         parameter_{unknown.reported},
-        x_(one_draw(unknown.reported.array, law.support.extents)) {}
+        x_(one_draw(unknown.reported.array, distribution.support.extents)) {}
 
   void add() {
     if (static_cast<double>(parameter_.array->size()) > max_parameter_elements) {
@@ -38,8 +38,8 @@ class ParameterBuilder {
   }
 
   ir::Family starting_point() {
-    const Domain& support = law_.support;
-    const Value u = uniform_draws(context_, law_.free_extents());
+    const Domain& support = distribution_.support;
+    const Value u = uniform_draws(context_, distribution_.free_extents());
     if (!support.integer) {
       return family(parameter_.array, constrain(context_, support, {u.axes, 4.0 * u.element - 2}, x_).value,
                     ir::Purpose::draw);
@@ -56,7 +56,7 @@ class ParameterBuilder {
 
  private:
   [[nodiscard]] Expr placed(Expr expr) const {
-    return ir::substitute(expr, unknown_.of_law, unknown_.replacements);
+    return ir::substitute(expr, unknown_.of_distribution, unknown_.replacements);
   }
 
   Value one_draw(const ir::Array* array, const Exprs& extents) {
@@ -67,7 +67,7 @@ class ParameterBuilder {
   // With one element for each coordinate.
   const ir::Array* companion(const char* role) {
     return context_.array(parameter_.name + role, Type::real,
-                          joined(unknown_.indices, context_.axes(law_.free_extents())));
+                          joined(unknown_.indices, context_.axes(distribution_.free_extents())));
   }
 
   ir::Family family(const ir::Array* array, const Value& value, ir::Purpose purpose) {
@@ -79,43 +79,44 @@ class ParameterBuilder {
   }
 
   void add_term(ir::Role role, Expr value) {
-    context_.add_term({role, unknown_.indices, placed(value), parameter_.array, parameter_.span, law_.name});
+    context_.add_term(
+        {role, unknown_.indices, placed(value), parameter_.array, parameter_.span, distribution_.name});
   }
 
   void describe_support() {
     const Exprs padded = context_.padded(unknown_.indices);
-    parameter_.constraint = law_.support.constraint;
-    parameter_.proper = law_.proper;
+    parameter_.constraint = distribution_.support.constraint;
+    parameter_.proper = distribution_.proper;
     parameter_.indices = joined(padded, context_.copies(x_.axes));
-    parameter_.lower = ir::substitute(placed(law_.support.lower.value), unknown_.indices, padded);
-    parameter_.upper = ir::substitute(placed(law_.support.upper.value), unknown_.indices, padded);
-    parameter_.circular = law_.circular && parameter_.lower.known() && parameter_.upper.known();
+    parameter_.lower = ir::substitute(placed(distribution_.support.lower.value), unknown_.indices, padded);
+    parameter_.upper = ir::substitute(placed(distribution_.support.upper.value), unknown_.indices, padded);
+    parameter_.circular = distribution_.circular && parameter_.lower.known() && parameter_.upper.known();
   }
 
   void add_prior() {
     using Kind = ir::Requirement::Kind;
     const Span& statement = parameter_.span;
-    const Checks inside = law_.admits({x_, statement, unknown_.indices, parameter_.name});
-    const Expr density = enforce(inside, law_.log_density(x_), -ir::infinity,
+    const Checks inside = distribution_.admits({x_, statement, unknown_.indices, parameter_.name});
+    const Expr density = enforce(inside, distribution_.log_density(x_), -ir::infinity,
                                  parameter_.discrete() ? Kind::general : Kind::own_support);
-    add_term(ir::Role::prior, enforce(law_.valid_arguments, density, -ir::infinity));
+    add_term(ir::Role::prior, enforce(distribution_.valid_arguments, density, -ir::infinity));
   }
 
   void add_transform() {
     parameter_.coordinates = companion(".free");
-    const Value u = one_draw(parameter_.coordinates, law_.free_extents());
-    const Constrained constrained = constrain(context_, law_.support, u, x_);
+    const Value u = one_draw(parameter_.coordinates, distribution_.free_extents());
+    const Constrained constrained = constrain(context_, distribution_.support, u, x_);
     context_.add(family(parameter_.array, constrained.value, ir::Purpose::constrain));
     if (!constrained.log_jacobian.is_constant(0)) {
       add_term(ir::Role::jacobian, constrained.log_jacobian);
     }
-    context_.add(family(parameter_.coordinates, unconstrain(context_, law_.support, x_, u.axes),
+    context_.add(family(parameter_.coordinates, unconstrain(context_, distribution_.support, x_, u.axes),
                         ir::Purpose::unconstrain));
   }
 
   // Runs `attempt` unless the prior is improper, and says why it did not succeed.
   std::optional<Diagnostic> obstacle_to(const std::function<void()>& attempt) {
-    if (!law_.proper) {
+    if (!distribution_.proper) {
       return Diagnostic{
           parameter_.span,
           fmt::format("the prior of {} is improper, so it cannot be drawn from", parameter_.name),
@@ -136,7 +137,8 @@ class ParameterBuilder {
   void add_cube() {
     parameter_.no_cube = obstacle_to([&] {
       const ir::Array* cube = companion(".cube");
-      context_.add(family(parameter_.array, law_.from_cube(one_draw(cube, law_.free_extents())),
+      context_.add(family(parameter_.array,
+                          distribution_.from_cube(one_draw(cube, distribution_.free_extents())),
                           ir::Purpose::from_cube));
       parameter_.cube = cube;
     });
@@ -144,46 +146,51 @@ class ParameterBuilder {
 
   void add_draws() {
     parameter_.no_draws =
-        obstacle_to([&] { context_.add(family(parameter_.array, law_.draw(), ir::Purpose::draw)); });
+        obstacle_to([&] { context_.add(family(parameter_.array, distribution_.draw(), ir::Purpose::draw)); });
     if (parameter_.no_draws) {
       context_.add(starting_point());
     }
   }
 
   Context& context_;
-  Law& law_;
-  const Unknown& unknown_;
+  Distribution& distribution_;
+  const ParameterSpec& unknown_;
   ir::Parameter parameter_;
   Value x_;
 };
 
 }  // namespace
 
-void require_prior(const Law& law) {
-  if (law.has_atoms) {
-    throw Error(law.span, "a censored distribution describes observations, and cannot be a prior",
+void require_prior(const Distribution& distribution) {
+  if (distribution.has_atoms) {
+    throw Error(distribution.span, "a censored distribution describes observations, and cannot be a prior",
                 {"to restrict a parameter to a range, use truncated"});
   }
-  if (law.rank > 0 && law.support.integer) {
-    throw Error(law.span,
+  if (distribution.rank > 0 && distribution.support.integer) {
+    throw Error(distribution.span,
                 fmt::format("a draw from {} cannot be a parameter, as its counts cannot change one at a time",
-                            law.name),
+                            distribution.name),
                 {"write it as a chain of binomials, or draw it as an output"});
   }
-  if (!std::ranges::all_of(law.support.extents, [](Expr extent) { return extent.is(Op::constant); })) {
-    throw Error(law.span, fmt::format("the size of a draw from {} cannot depend on a parameter", law.name),
+  if (!std::ranges::all_of(distribution.support.extents,
+                           [](Expr extent) { return extent.is(Op::constant); })) {
+    throw Error(distribution.span,
+                fmt::format("the size of a draw from {} cannot depend on a parameter", distribution.name),
                 {"use independent elements; for weights, 'param g[K] ~ gamma(alpha, 1)' and g / sum(g) is a "
                  "dirichlet"});
   }
-  if (law.support.constraint != ir::Constraint::none && law.support.extents[0].is_constant(0)) {
-    throw Error(law.span, fmt::format("a draw from {} needs at least one element", law.name));
+  if (distribution.support.constraint != ir::Constraint::none &&
+      distribution.support.extents[0].is_constant(0)) {
+    throw Error(distribution.span,
+                fmt::format("a draw from {} needs at least one element", distribution.name));
   }
 }
 
-ir::Range range_of(const Law& law) {
-  const ir::Range range = {law.context.bounded(law.support.lower.value)->range.lowest,
-                           law.context.bounded(law.support.upper.value)->range.highest};
-  return law.support.integer && range.finite() && range.lowest <= range.highest ? range : ir::Range{};
+ir::Range range_of(const Distribution& distribution) {
+  const ir::Range range = {distribution.context.bounded(distribution.support.lower.value)->range.lowest,
+                           distribution.context.bounded(distribution.support.upper.value)->range.highest};
+  return distribution.support.integer && range.finite() && range.lowest <= range.highest ? range
+                                                                                         : ir::Range{};
 }
 
 std::vector<std::vector<std::string>> labels_of(const Context& context, const Exprs& indices) {
@@ -196,12 +203,12 @@ std::vector<std::vector<std::string>> labels_of(const Context& context, const Ex
   return labels;
 }
 
-void add_parameter(Law& law, const Unknown& unknown) {
-  ParameterBuilder(law, unknown).add();
+void add_parameter(Distribution& distribution, const ParameterSpec& unknown) {
+  ParameterBuilder(distribution, unknown).add();
 }
 
-ir::Family starting_point(Law& law, const Unknown& unknown) {
-  return ParameterBuilder(law, unknown).starting_point();
+ir::Family starting_point(Distribution& distribution, const ParameterSpec& unknown) {
+  return ParameterBuilder(distribution, unknown).starting_point();
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

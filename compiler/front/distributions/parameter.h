@@ -3,27 +3,27 @@
 
 #include "compiler/front/distributions/distribution.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
-struct Unknown {
+struct ParameterSpec {
   ir::Reported reported;
   Exprs indices;  // They count its draws.
-  // For missing cells: the indices at which the law is open, and their values in terms of `indices`.
-  Exprs of_law;
+  // For missing cells: the indices at which the distribution is open, and their values in terms of `indices`.
+  Exprs of_distribution;
   Exprs replacements;
 };
 
-// Throws if the law cannot be the distribution of a parameter.
-void require_prior(const Law& law);
+// Throws if the distribution cannot be the distribution of a parameter.
+void require_prior(const Distribution& distribution);
 
-// Of a discrete law's values.
-ir::Range range_of(const Law& law);
+// Of a discrete distribution's values.
+ir::Range range_of(const Distribution& distribution);
 
 std::vector<std::vector<std::string>> labels_of(const Context& context, const Exprs& indices);
 
-void add_parameter(Law& law, const Unknown& unknown);
+void add_parameter(Distribution& distribution, const ParameterSpec& unknown);
 
 // A Purpose::draw family that gives some point of the support, for a prior that cannot be drawn from.
-ir::Family starting_point(Law& law, const Unknown& unknown);
+ir::Family starting_point(Distribution& distribution, const ParameterSpec& unknown);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

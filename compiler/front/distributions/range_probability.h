@@ -3,7 +3,7 @@
 
 #include "compiler/front/distributions/distribution.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // Which of log_cdf and log_ccdf a distribution has.
 struct Tails {
@@ -11,10 +11,10 @@ struct Tails {
   bool upper = true;
 };
 
-// Law::log_probability, for a law that has its own density and these tails.
-Expr log_probability_from_parts(Law& law, Tails tails, Expr low, Expr high);
+// Distribution::log_probability, for a distribution that has its own density and these tails.
+Expr log_probability_from_parts(Distribution& distribution, Tails tails, Expr low, Expr high);
 
 // That `low` is a number, and not above `high`.
-Check ends_in_order(const Context& context, const Subject& low, const Subject& high);
+Check ends_in_order(const Context& context, const CheckedValue& low, const CheckedValue& high);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

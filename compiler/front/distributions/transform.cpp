@@ -7,7 +7,7 @@
 #include "compiler/front/core/temporaries.h"
 #include "compiler/ir/known.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // A bound that parameters set is taken to be finite, except in a branch that says otherwise.
@@ -209,4 +209,4 @@ Value unconstrain(Context& context, const Domain& support, const Value& x, const
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 
 #include "compiler/front/distributions/domain.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 struct Constrained {
   Value value;
@@ -16,4 +16,4 @@ Constrained constrain(Context& context, const Domain& support, const Value& coor
 // `axes` are those of the coordinates.
 Value unconstrain(Context& context, const Domain& support, const Value& x, const Exprs& axes);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -7,7 +7,7 @@
 
 #include "compiler/front/tables/limits.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // For each place along a dimension, the place in the input that fills it.
@@ -211,4 +211,4 @@ Input aligned(Input input, const Statement& data, const std::vector<const Number
   return rearranged(std::move(input), data, std::move(arrangement));
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

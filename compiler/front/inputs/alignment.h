@@ -3,10 +3,10 @@
 
 #include "compiler/front/inputs/input_set.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // For each dimension of the input, the numbering of its size, or null. A label without a row gets missing
 // cells, and the input's origins then name their keys.
 Input aligned(Input input, const Statement& data, const std::vector<const Numbering*>& numberings);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -18,7 +18,7 @@
 #include "grammar/large_buffer.h"
 #include "grammar/wording.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 bool is_missing(double number) {
@@ -76,7 +76,7 @@ class DataBuilder {
     context_.named.emplace(binding.array, origin);
     context_.origins.emplace(name_, origin);
     if (absent != nullptr && is_observed(name_, inputs_.program)) {
-      binding.incomplete = std::make_shared<Incomplete>(context_, binding.value, absent, origin);
+      binding.incomplete = std::make_shared<IncompleteData>(context_, binding.value, absent, origin);
       binding.read = [data = binding.incomplete](const Span& place) { return data->read(place); };
     } else if (absent != nullptr) {
       binding.read = reader_of_predictor(context_, statement_, binding.value, absent, origin);
@@ -273,7 +273,7 @@ class DataBuilder {
   Type convert_dates() {
     std::vector<std::string> warnings;
     if (!input_.texts.empty()) {
-      input_.numbers = blaming(statement_.name.span, [&] { return read_dates(input_, warnings); });
+      input_.numbers = with_error_span(statement_.name.span, [&] { return read_dates(input_, warnings); });
     }
     for (std::string& warning : warnings) {
       context_.warn({.span = statement_.name.span, .message = std::move(warning), .code = "data"});
@@ -325,4 +325,4 @@ void lower_data(Scope& scope, const Statement& statement, InputSet& inputs) {
   DataBuilder(scope, statement, inputs).add();
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,8 +3,8 @@
 
 #include "compiler/front/inputs/input_set.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 void lower_data(Scope& scope, const Statement& statement, InputSet& inputs);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -13,7 +13,7 @@
 #include "compiler/ir/known.h"
 #include "grammar/wording.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 using Order = Numbering::Order;
@@ -68,7 +68,7 @@ InputSet::InputSet(const Scope& scope, const DataSource& its_source)
     : source(its_source), program(scope.context.definitions.program().statements), scope_(scope) {}
 
 bool InputSet::is_drawn(const Statement& data) const {
-  return scope_.context.reading == Reading::simulate && lies_behind_observation(data.name.text, program);
+  return scope_.context.mode == LoweringMode::simulate && lies_behind_observation(data.name.text, program);
 }
 
 InputRequest InputSet::request(const Statement& data) const {
@@ -86,7 +86,7 @@ const std::optional<Input>& InputSet::peek(const Statement& data) {
   if (!read_.contains(&data)) {
     const ir::BindTimer timer(scope_.context.graph);
     std::optional<Input> input =
-        blaming(data.column.value_or(data.name).span, [&] { return source.read(request(data)); });
+        with_error_span(data.column.value_or(data.name).span, [&] { return source.read(request(data)); });
     read_[&data] = input ? std::optional(fitted_to_type(std::move(*input), data)) : std::nullopt;
   }
   return read_.at(&data);
@@ -268,4 +268,4 @@ const Numbering* InputSet::numbering_of_values(const Statement& data) {
                     : settle(data.name.text, [&](Contributions& all) { add_values(data, all); });
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

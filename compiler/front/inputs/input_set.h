@@ -8,7 +8,7 @@
 #include "compiler/front/tables/data_source.h"
 #include "compiler/front/tables/labels.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 struct Numbering {
   enum class Order { sorted, stated, of_columns };
@@ -72,7 +72,7 @@ class InputSet {
 
 // Calls `action`, and points an Error without a place at `span`.
 template <class Action>
-auto blaming(const Span& span, const Action& action) {
+auto with_error_span(const Span& span, const Action& action) {
   try {
     return action();
   } catch (const Error& error) {
@@ -81,4 +81,4 @@ auto blaming(const Span& span, const Action& action) {
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -12,7 +12,7 @@
 #include "compiler/front/resolve/observed.h"
 #include "compiler/front/tables/date_syntax.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 bool is_among(std::string_view word, std::initializer_list<std::string_view> words) {
@@ -53,12 +53,12 @@ const Expression* shifted_name(const Expression& expression) {
   return is_shift ? expression.operands.data() : nullptr;
 }
 
-class LabelOrderSurvey {
+class LabelOrderCheck {
  public:
-  LabelOrderSurvey(const Scope& scope, InputSet& inputs) : scope_(scope), inputs_(inputs) {}
+  LabelOrderCheck(const Scope& scope, InputSet& inputs) : scope_(scope), inputs_(inputs) {}
 
   void run() {
-    Meanings names;
+    LabelRoles names;
     for (const Statement& statement : inputs_.program) {
       visit(statement, names);
       warn_of_walks();
@@ -67,13 +67,13 @@ class LabelOrderSurvey {
 
  private:
   // What a name has to do with labels. Each is null if it has nothing.
-  struct Meaning {
+  struct LabelRole {
     const Numbering* values = nullptr;   // It holds their numbers.
     const Numbering* counts = nullptr;   // It is their count.
     const Numbering* indexes = nullptr;  // It is an index that runs over them.
     const Numbering* steps = nullptr;    // It is a parameter with an element for each.
   };
-  using Meanings = std::map<std::string, Meaning>;
+  using LabelRoles = std::map<std::string, LabelRole>;
 
   struct Step {
     std::string array;
@@ -82,18 +82,18 @@ class LabelOrderSurvey {
   };
 
   // Of `T` and of `T - 1`.
-  static Meaning meaning_of(const Expression& expression, const Meanings& names) {
+  static LabelRole meaning_of(const Expression& expression, const LabelRoles& names) {
     const Expression* name =
         expression.kind == Expression::Kind::name ? &expression : shifted_name(expression);
     const auto found = name != nullptr ? names.find(name->text) : names.end();
-    return found != names.end() ? found->second : Meaning();
+    return found != names.end() ? found->second : LabelRole();
   }
 
-  static void open(const std::string& index, const Expression& range, Meanings& names) {
+  static void open(const std::string& index, const Expression& range, LabelRoles& names) {
     names[index] = {.indexes = meaning_of(range.operands[1], names).counts};
   }
 
-  void declare(const Statement& data, Meanings& names) {
+  void declare(const Statement& data, LabelRoles& names) {
     for (const Expression& size : data.brackets) {
       if (size.kind == Expression::Kind::name) {
         names[size.text].counts = inputs_.numbering_of_size(size.text);
@@ -106,7 +106,7 @@ class LabelOrderSurvey {
     names[data.name.text] = {.values = values};
   }
 
-  void visit(const Statement& statement, Meanings& names) {
+  void visit(const Statement& statement, LabelRoles& names) {
     if (statement.kind == Statement::Kind::data) {
       declare(statement, names);
       return;
@@ -114,7 +114,7 @@ class LabelOrderSurvey {
     if (!statement.value) {
       return;
     }
-    Meanings inner = names;
+    LabelRoles inner = names;
     if (statement.kind == Statement::Kind::loop) {
       open(statement.name.text, *statement.value, inner);
       for (const Statement& member : statement.body) {
@@ -122,7 +122,7 @@ class LabelOrderSurvey {
       }
       return;
     }
-    Meaning meaning;
+    LabelRole meaning;
     for (const Expression& bracket : statement.brackets) {
       const bool is_binder = bracket.kind == Expression::Kind::binder;
       if (is_binder) {
@@ -146,7 +146,7 @@ class LabelOrderSurvey {
   }
 
   // Gives the numbering of the labels that the expression holds, if it holds any.
-  const Numbering* visit(const Expression& expression, const Meanings& names) {
+  const Numbering* visit(const Expression& expression, const LabelRoles& names) {
     using Kind = Expression::Kind;
     const std::span<const Expression> operands = expression.operands;
     switch (expression.kind) {
@@ -157,7 +157,7 @@ class LabelOrderSurvey {
       case Kind::subscript:
         return visit_subscripted(operands, names);
       case Kind::comprehension: {
-        Meanings inner = names;
+        LabelRoles inner = names;
         for (const Expression& binder : operands.subspan(1)) {
           open(binder.text, binder.operands[0], inner);
         }
@@ -180,7 +180,7 @@ class LabelOrderSurvey {
     }
   }
 
-  const Numbering* visit_subscripted(std::span<const Expression> operands, const Meanings& names) {
+  const Numbering* visit_subscripted(std::span<const Expression> operands, const LabelRoles& names) {
     ++open_brackets_;
     for (const Expression& subscript : operands.subspan(1)) {
       note_subscript(operands[0].text, subscript, names);
@@ -190,7 +190,7 @@ class LabelOrderSurvey {
     return visit(operands[0], names);
   }
 
-  void visit_binary(const Expression& binary, const Meanings& names) {
+  void visit_binary(const Expression& binary, const LabelRoles& names) {
     const std::array held = {visit(binary.operands[0], names), visit(binary.operands[1], names)};
     const bool is_equality = is_among(binary.text, {"==", "!="});
     const bool compares = is_equality || is_among(binary.text, {"<", "<=", ">", ">="});
@@ -214,19 +214,19 @@ class LabelOrderSurvey {
     }
   }
 
-  void visit_call(const Expression& call, const Meanings& names) {
+  void visit_call(const Expression& call, const LabelRoles& names) {
     const syntax::Function* function = scope_.context.definitions.function(call.name());
     if (function != nullptr && !in_library(function->name.span)) {
       visit_function(*function, call, names);
       return;
     }
-    const syntax::Distribution* law = scope_.context.definitions.distribution(call.name());
-    const bool is_own_law = law != nullptr && !in_library(law->name.span);
+    const syntax::Distribution* distribution = scope_.context.definitions.distribution(call.name());
+    const bool is_own_distribution = distribution != nullptr && !in_library(distribution->name.span);
     for (const Expression& argument : call.operands) {
       const Numbering* held = visit(argument, names);
       if (call.text == "log_density") {
         check_outcome(call.operands[0], held, argument.span);
-      } else if (!is_own_law &&
+      } else if (!is_own_distribution &&
                  !is_among(call.text, {"size", "missing", "min", "max", "sort", "transpose"})) {
         warn_of_arithmetic(held, argument.span);
       }
@@ -238,12 +238,12 @@ class LabelOrderSurvey {
     }
   }
 
-  void visit_function(const syntax::Function& function, const Expression& call, const Meanings& names) {
-    Meanings inner;
+  void visit_function(const syntax::Function& function, const Expression& call, const LabelRoles& names) {
+    LabelRoles inner;
     std::vector<const Numbering*> passed;
-    for (const Given& given : match_arguments(call, slots_of(function))) {
-      Meaning& meaning = inner[function.arguments[passed.size()].text];
-      meaning = given.value->kind == Expression::Kind::name ? meaning_of(*given.value, names) : Meaning();
+    for (const MatchedArgument& given : match_arguments(call, formals_of(function))) {
+      LabelRole& meaning = inner[function.arguments[passed.size()].text];
+      meaning = given.value->kind == Expression::Kind::name ? meaning_of(*given.value, names) : LabelRole();
       meaning.values = passed.emplace_back(visit(*given.value, names));
     }
     if (!visited_.emplace(&function, passed).second) {
@@ -256,10 +256,10 @@ class LabelOrderSurvey {
   }
 
   // A walk reads one array at `t` and at `t - 1`, or in the slices `2:T` and `1:T - 1`.
-  void note_subscript(const std::string& array, const Expression& subscript, const Meanings& names) {
+  void note_subscript(const std::string& array, const Expression& subscript, const LabelRoles& names) {
     const bool is_slice = subscript.kind == Expression::Kind::range;
     const Expression& place = is_slice ? subscript.operands[1] : subscript;
-    const Meaning meaning = meaning_of(place, names);
+    const LabelRole meaning = meaning_of(place, names);
     const Numbering* numbering = is_slice ? meaning.counts : meaning.indexes;
     if (numbering != nullptr && shifted_name(place) != nullptr) {
       beside_index_.push_back({array, numbering, subscript.span});
@@ -280,32 +280,34 @@ class LabelOrderSurvey {
     at_index_.clear();
   }
 
-  void check_outcome(const Expression& law, const Numbering* outcome, const Span& span) {
+  void check_outcome(const Expression& distribution, const Numbering* outcome, const Span& span) {
     if (outcome == nullptr || outcome->order != Numbering::Order::sorted || outcome->labels->empty()) {
       return;
     }
-    if (law.kind == Expression::Kind::conditional ||
-        is_among(law.text, {"mixture", "truncated", "censored"})) {
-      for (const Expression& part : law.operands) {
+    if (distribution.kind == Expression::Kind::conditional ||
+        is_among(distribution.text, {"mixture", "truncated", "censored"})) {
+      for (const Expression& part : distribution.operands) {
         check_outcome(part, outcome, span);
       }
       return;
     }
-    const syntax::Distribution* found =
-        law.kind == Expression::Kind::call ? scope_.context.definitions.distribution(law.name()) : nullptr;
+    const syntax::Distribution* found = distribution.kind == Expression::Kind::call
+                                            ? scope_.context.definitions.distribution(distribution.name())
+                                            : nullptr;
     if (found == nullptr) {
       return;
     }
-    if (law.text.starts_with("ordered_") || law.text.find("ordinal") != std::string::npos) {
+    if (distribution.text.starts_with("ordered_") || distribution.text.find("ordinal") != std::string::npos) {
       warn_of_words(outcome, span, "ranks");
-      warn_of_skipped_ratings(*outcome, law, span);
-    } else if (in_library(found->name.span) && !is_among(law.text, {"categorical", "discrete_uniform"})) {
+      warn_of_skipped_ratings(*outcome, distribution, span);
+    } else if (in_library(found->name.span) &&
+               !is_among(distribution.text, {"categorical", "discrete_uniform"})) {
       warn_of_arithmetic(outcome, span);
     }
   }
 
   // A scale may start anywhere, if its count gives the number of cutpoints.
-  void warn_of_skipped_ratings(const Numbering& outcome, const Expression& law, const Span& span) {
+  void warn_of_skipped_ratings(const Numbering& outcome, const Expression& distribution, const Span& span) {
     const bool is_counted = std::ranges::any_of(inputs_.program, [&](const Statement& statement) {
       return statement.kind != Statement::Kind::data &&
              std::ranges::any_of(statement.brackets,
@@ -314,7 +316,7 @@ class LabelOrderSurvey {
     if (const auto place = first_miscounted(outcome, is_counted ? label_value(outcome.labels->front()) : 1)) {
       warn(outcome, span,
            fmt::format("the labels of {} are only those that occur, so {} takes {} for rank {}", outcome.name,
-                       law.text, quoted_label((*outcome.labels)[*place]), *place + 1),
+                       distribution.text, quoted_label((*outcome.labels)[*place]), *place + 1),
            "state every level of the scale, used or not, as in: label[N] of K in 1:5");
     }
   }
@@ -370,8 +372,8 @@ class LabelOrderSurvey {
 void warn_of_label_order(const Scope& scope, InputSet& inputs) {
   const auto has_labels = [](const Statement& data) { return data.type == "label" || !data.keys.empty(); };
   if (std::ranges::any_of(inputs.program, has_labels)) {
-    LabelOrderSurvey(scope, inputs).run();
+    LabelOrderCheck(scope, inputs).run();
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,9 +3,9 @@
 
 #include "compiler/front/inputs/input_set.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // Once all statements are lowered into `scope`.
 void warn_of_label_order(const Scope& scope, InputSet& inputs);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -8,7 +8,7 @@
 #include "compiler/front/core/lowering.h"
 #include "compiler/ir/known.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 bool holds_text(const Expression& expression) {
@@ -91,4 +91,4 @@ Input literal_input(const Scope& scope, const Expression& expression, const std:
   return std::move(reader.input);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,9 +3,9 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // The expression may hold NA, and quoted labels.
 Input literal_input(const Scope& scope, const Expression& expression, const std::string& origin);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -9,7 +9,7 @@
 #include "compiler/front/tables/input_request.h"
 #include "grammar/parse.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // A subscript that is another input, as in u[county] and u[county[i]]. It may also be on an array that is
@@ -268,4 +268,4 @@ void refuse_rows_out_of_order(InputSet& inputs, const Statement& data, const Inp
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

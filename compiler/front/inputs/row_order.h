@@ -3,9 +3,9 @@
 
 #include "compiler/front/inputs/input_set.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // Throws if the input is laid out by labels, or subscripted by them, and its table has them in another order.
 void refuse_rows_out_of_order(InputSet& inputs, const Statement& data, const Input& input);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

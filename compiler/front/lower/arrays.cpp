@@ -11,7 +11,7 @@
 #include "compiler/ir/rewrite.h"
 #include "grammar/wording.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 constexpr const char* literal_name = "literal.values";
@@ -148,7 +148,7 @@ Value subscripted(const Scope& scope, const Value& array, const Span& spelled,
       axes.push_back(positions.back());
       continue;
     }
-    const Value given = whole(scope, lower(scope, subscripts[axis]), subscripts[axis], "a subscript");
+    const Value given = as_integers(scope, lower(scope, subscripts[axis]), subscripts[axis], "a subscript");
     if (const auto labels = context.labels.find(array.axes[axis]); labels != context.labels.end()) {
       require_same_numbering(scope, subscripts[axis], spelled.text(), *labels->second);
     }
@@ -173,4 +173,4 @@ void require_rectangle(const Exprs& indices, const Exprs& axes, const Span& span
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

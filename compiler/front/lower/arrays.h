@@ -3,7 +3,7 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 Value lower_literal(const Scope& scope, const Expression& array);
 Value lower_comprehension(const Scope& scope, const Expression& comprehension);
@@ -16,4 +16,4 @@ Value subscripted(const Scope& scope, const Value& array, const Span& spelled,
 // Throws if the size of one of `axes` depends on one of `indices`.
 void require_rectangle(const Exprs& indices, const Exprs& axes, const Span& span);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -14,7 +14,7 @@
 #include "compiler/ir/operations.h"
 #include "compiler/ir/rewrite.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // Makes missing cells read as NaN where they pass through this formula. Elsewhere they stay a mistake.
@@ -96,38 +96,40 @@ Argument lower_end(const Block& block, const Scope& scope, const Expression& wri
   return end;
 }
 
-Check meets_support(const Law& law, const Span& span, const Subject& low_end, const Subject& high_end) {
-  const Domain& support = law.support;
+Check meets_support(const Distribution& distribution, const Span& span, const CheckedValue& low_end,
+                    const CheckedValue& high_end) {
+  const Domain& support = distribution.support;
   const Expr low = low_end.value.element;
   const Expr high = high_end.value.element;
   const Expr first = apply(Op::maximum, low, support.lower.value);
   const Expr last = apply(Op::minimum, high, support.upper.value);
-  Expr overlaps = law.has_atoms ? less_equal(first, last) : less(first, last);
+  Expr overlaps = distribution.has_atoms ? less_equal(first, last) : less(first, last);
   if (support.integer) {
     overlaps = less_equal(apply(Op::ceil, first), apply(Op::floor, last));
   }
   Check check{either(equal(low, high), overlaps), Message(span), true};
   check.message << "the range from " << low << " to " << high << ", which starts at "
-                << law.context.mention(low, low_end.text(), low_end.subscripts)
-                << ", has no probability: " << law.name << " gives "
+                << distribution.context.mention(low, low_end.text(), low_end.subscripts)
+                << ", has no probability: " << distribution.name << " gives "
                 << (support.integer ? "whole numbers" : "values") << " from " << support.lower.value << " to "
                 << support.upper.value;
   check.message.note("correct the range, or choose a distribution that reaches it");
   return check;
 }
 
-Expr log_likelihood_of(Law& law, const Span& span, const Subject& low, const Subject& high) {
+Expr log_likelihood_of(Distribution& distribution, const Span& span, const CheckedValue& low,
+                       const CheckedValue& high) {
   const Expr is_exact = equal(low.value.element, high.value.element);
-  Checks checks = {ends_in_order(law.context, low, high)};
-  append(checks, law.valid_arguments);
-  checks.push_back(meets_support(law, span, low, high));
-  for (Check check : law.admits(low)) {
+  Checks checks = {ends_in_order(distribution.context, low, high)};
+  append(checks, distribution.valid_arguments);
+  checks.push_back(meets_support(distribution, span, low, high));
+  for (Check check : distribution.admits(low)) {
     check.condition = either(negation(is_exact), check.condition);
     checks.push_back(std::move(check));
   }
-  Expr value = law.log_probability(low.value.element, high.value.element);
-  if (!law.support.integer) {
-    value = select(is_exact, law.log_density(low.value), value);
+  Expr value = distribution.log_probability(low.value.element, high.value.element);
+  if (!distribution.support.integer) {
+    value = select(is_exact, distribution.log_density(low.value), value);
   }
   return enforce(checks, value, -ir::infinity);
 }
@@ -150,7 +152,7 @@ Diagnostic why_not_drawn(const Statement& statement) {
 
 void lower_between(const Block& block, const Scope& scope, const Statement& statement) {
   Context& context = scope.context;
-  if (context.reading == Reading::simulate) {
+  if (context.mode == LoweringMode::simulate) {
     throw Error(why_not_drawn(statement));
   }
   const std::vector<Expression>& written = statement.brackets;
@@ -161,25 +163,26 @@ void lower_between(const Block& block, const Scope& scope, const Statement& stat
   const Value ranges =
       elementwise({lows.value, highs.value}, span, "between", [](const Exprs& x) { return x[0]; });
 
-  const LawPointer law = lower_law(scope, *statement.value);
-  if (law->rank > 0) {
-    throw Error(law->span, fmt::format("between needs a distribution of scalars, and {} is not", law->name));
+  const DistributionPointer distribution = lower_distribution(scope, *statement.value);
+  if (distribution->rank > 0) {
+    throw Error(distribution->span,
+                fmt::format("between needs a distribution of scalars, and {} is not", distribution->name));
   }
-  const Pushed opened(context.open);
-  const Draws draws = open_draws(*law, {}, context.copies(ranges.axes), {name, span});
-  const Place place{{draws.counting}};
-  const Subject low = lows.at(place, "between");
-  const Subject high = highs.at(place, "between");
-  if (context.reading != Reading::fit) {
+  const ScopedPush opened(context.open);
+  const Draws draws = open_draws(*distribution, {}, context.copies(ranges.axes), {name, span});
+  const DrawPosition place{{draws.counting}};
+  const CheckedValue low = lows.at(place, "between");
+  const CheckedValue high = highs.at(place, "between");
+  if (context.mode != LoweringMode::fit) {
     context.replicates.push_back({.name = name,
                                   .span = statement.span,
                                   .indices = context.open,
                                   .observed = low.value.element,
                                   .obstacle = why_not_drawn(statement)});
   }
-  const Expr value = log_likelihood_of(*law, span, low, high);
+  const Expr value = log_likelihood_of(*distribution, span, low, high);
   const ir::Array* ends = table_of_ends(context, name, low.value.element, high.value.element);
-  context.add_term({ir::Role::likelihood, context.open, value, ends, statement.span, law->name});
+  context.add_term({ir::Role::likelihood, context.open, value, ends, statement.span, distribution->name});
 }
 
 Value lower_defined_value(const Scope& scope, const Statement& definition) {
@@ -193,4 +196,4 @@ Value lower_defined_value(const Scope& scope, const Statement& definition) {
   return refuse_new_gaps(scope, formula, lower(inner, formula));
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

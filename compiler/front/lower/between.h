@@ -3,7 +3,7 @@
 
 #include "compiler/front/lower/block.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 void lower_between(const Block& block, const Scope& scope, const Statement& statement);
 
@@ -11,4 +11,4 @@ void lower_between(const Block& block, const Scope& scope, const Statement& stat
 // through, to be an open end.
 Value lower_defined_value(const Scope& scope, const Statement& definition);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -8,7 +8,7 @@
 #include "compiler/front/core/indices.h"
 #include "compiler/front/lower/arrays.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // A member's dimensions in the order of their loops: those of the block, then its own.
@@ -43,7 +43,7 @@ void require_start_at_one(Expr index, const Statement& definition, const Span& s
 }  // namespace
 
 Block::Block(Scope& scope, const Statement& root, bool is_global)
-    : frame(scope.context.open), scope_(scope), root_(root), is_global_(is_global) {
+    : outer_indices(scope.context.open), scope_(scope), root_(root), is_global_(is_global) {
   for (const Member& found : members_of(root)) {
     Progress& member = members_.emplace_back(Progress{found});
     scope_.define(found.statement->name.text,
@@ -122,7 +122,8 @@ void Block::allocate(Progress& member) {
   Context& context = scope_.context;
   const Signature& signature = *member.signature;
   context.enter(member.statement->name.span);
-  member.array = context.array(member.statement->name.text, signature.type, joined(frame, signature.axes));
+  member.array =
+      context.array(member.statement->name.text, signature.type, joined(outer_indices, signature.axes));
   context.note_range(member.array, signature.range);
   context.sequential.insert(member.array);
   if (is_global_) {
@@ -132,7 +133,7 @@ void Block::allocate(Progress& member) {
 
 Value Block::whole_array(const Progress& member) const {
   const Exprs& axes = member.signature->axes;
-  return {axes, scope_.context.graph.load(member.array, joined(ir::subscripts_of(frame), axes))};
+  return {axes, scope_.context.graph.load(member.array, joined(ir::subscripts_of(outer_indices), axes))};
 }
 
 Value Block::read(Progress& member, const Span& place) {
@@ -146,13 +147,13 @@ Value Block::read(Progress& member, const Span& place) {
     return value;
   }
   const std::size_t shared = std::ranges::mismatch(loops, member.loops).in1 - loops.begin();
-  const Exprs now = member.underway.value_or(first_of(loop_indices, shared));
+  const Exprs now = member.in_progress.value_or(first_of(loop_indices, shared));
   const std::string& name = member.statement->name.text;
   Check check{
       comes_before(in_loop_order(member, value.axes), now, scope_.context.graph.boolean(member.defined)),
       Message(place)};
   check.message << Mention{name, value.axes} << " is read before it is defined";
-  if (member.underway && member.loops.empty()) {
+  if (member.in_progress && member.loops.empty()) {
     check.message << ", in the definition of " << Mention{name, first_of(*member.bracketed, now.size())};
     check.message.note(
         "a definition may read only earlier elements of its own array; to work backwards, count from the "
@@ -193,7 +194,7 @@ Dimensions Block::begin(const Statement& definition, Scope& inner) {
   require_rectangle(dimensions.indices, dimensions.indices, context.blame(definition.name.span));
   Progress& member = member_of(definition);
   member.bracketed = dimensions.indices;
-  member.underway = joined(loop_indices, first_of(own, opened));
+  member.in_progress = joined(loop_indices, first_of(own, opened));
   return dimensions;
 }
 
@@ -216,9 +217,9 @@ const ir::Array* Block::finish(const Statement& definition, const Exprs& indices
     learned_ = true;
     settled_ = settled_ && !member.was_read;
   }
-  member.underway.reset();
+  member.in_progress.reset();
   member.defined = true;
   return member.array;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -11,7 +11,7 @@
 #include "compiler/front/core/scope.h"
 #include "compiler/front/resolve/loops.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 class Block;
 
@@ -39,7 +39,8 @@ class Block {
   [[nodiscard]] bool has_member(const Statement& statement) const;
   // Lowers a definition's brackets, and opens its named indices in `inner`. The caller closes them.
   Dimensions begin(const Statement& definition, Scope& inner);
-  // The array for it, which has `Block::frame` before these indices. A parameter's range is known in advance.
+  // The array for it, which has `Block::outer_indices` before these indices. A parameter's range is known in
+  // advance.
   const ir::Array* finish(const Statement& definition, const Exprs& indices, Type type, ir::Range range = {});
   // A definition that does not read itself needs no array. A local one is finished as a mere value.
   [[nodiscard]] bool needs_array(const Statement& definition) const {
@@ -50,8 +51,8 @@ class Block {
   }
   void finish_as(const Value& value) { members_.front().value = value; }
 
-  const Exprs frame;  // The indices that are open around the block.
-  Loops loops;        // Those being lowered, outermost first, and their indices.
+  const Exprs outer_indices;  // The indices that are open around the block.
+  Loops loops;                // Those being lowered, outermost first, and their indices.
   Exprs loop_indices;
 
  private:
@@ -66,7 +67,8 @@ class Block {
     std::optional<Exprs> bracketed;  // The indices of its brackets.
     // Of the current pass.
     const ir::Array* array = nullptr;
-    std::optional<Exprs> underway;  // The indices that order its elements, while its own formula is lowered.
+    std::optional<Exprs>
+        in_progress;  // The indices that order its elements, while its own formula is lowered.
     std::optional<Value> value;
     bool defined = false;
     bool was_read = false;
@@ -87,4 +89,4 @@ class Block {
   bool learned_ = false;
 };
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

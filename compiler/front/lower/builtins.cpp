@@ -13,7 +13,7 @@
 #include "compiler/front/lower/data_functions.h"
 #include "stdlib/native/native.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // A call of a built-in function, whose arguments are lowered as it asks for them.
@@ -87,7 +87,7 @@ Value integer_operation(const Call& call) {
   std::vector<Value> operands = call.values();
   for (std::size_t k = 0; k < operands.size(); ++k) {
     operands[k] =
-        whole(call.scope, operands[k], call.written.operands[k], "an operand of " + call.written.text);
+        as_integers(call.scope, operands[k], call.written.operands[k], "an operand of " + call.written.text);
   }
   return elementwise(operands, call.span(), call.written.text, [&](const Exprs& x) {
     Check check{is_nonzero(x[1]), Message(call.span())};
@@ -155,7 +155,7 @@ Value size_of(const Call& call) {
 }
 
 Value softmax(const Call& call) {
-  const Value x = keep(call.context, call.vector(0), "logits");
+  const Value x = store_if_costly(call.context, call.vector(0), "logits");
   return {x.axes, exp(x.element - reduce(Op::log_sum_exp, x))};
 }
 
@@ -210,8 +210,8 @@ Value sorted(const Call& call) {
 
 Value interpolated(const Call& call) {
   const Value x = call.value(0);
-  const Value xs = keep(call.context, call.vector(1), "knots");
-  const Value ys = keep(call.context, call.vector(2), "heights");
+  const Value xs = store_if_costly(call.context, call.vector(1), "knots");
+  const Value ys = store_if_costly(call.context, call.vector(2), "heights");
   call.expect(xs.extent(0)->range.lowest >= 1, 1, xs, "at least one point");
   call.expect(same_extents(xs.extents(), ys.extents()), 2, ys, "a height for each point");
   const Expr k = call.context.axis(xs.extent(0) - 1);
@@ -242,8 +242,8 @@ Value required(const Call& call) {
   return {value.axes, enforce({check}, value.element, -ir::infinity)};
 }
 
-Value of_law(const Call& call) {
-  return lower_law_function(call.scope, call.written);
+Value of_distribution(const Call& call) {
+  return lower_distribution_function(call.scope, call.written);
 }
 
 Value of_range(const Call& call) {
@@ -309,11 +309,11 @@ const std::map<std::string_view, Builtin>& builtins() {
       {"which", of_data<lower_which>},
       {"date", of_data<lower_date>},
 
-      {"log_density", of_law},
-      {"log_cdf", of_law},
-      {"log_ccdf", of_law},
+      {"log_density", of_distribution},
+      {"log_cdf", of_distribution},
+      {"log_ccdf", of_distribution},
       {"log_probability", of_range},
-      {"quantile", of_law},
+      {"quantile", of_distribution},
       {"given", was_given},
       {"_require", required},
   };
@@ -342,4 +342,4 @@ Value lower_builtin(const Scope& scope, const Expression& call) {
   return arguments.map([&](const Exprs& x) { return scope.context.graph.call(call.text, x); });
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,8 +3,8 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 Value lower_builtin(const Scope& scope, const Expression& call);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -11,7 +11,7 @@
 #include "compiler/front/tables/date_syntax.h"
 #include "compiler/ir/known.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 std::optional<Value> gaps_in(const Scope& scope, const Expression& expression) {
   if (expression.kind == Expression::Kind::subscript) {
@@ -45,7 +45,7 @@ Value lower_which(const Scope& scope, const Expression& call) {
   const Expr axis = condition.axes[0];
   if (!condition.element.known() || !axis.known()) {
     throw Error(span,
-                context.reading == Reading::simulate
+                context.mode == LoweringMode::simulate
                     ? "which cannot depend on parameters, or on data that the simulation draws"
                     : "which needs a condition on data alone, but this depends on parameters",
                 {"to choose by a parameter, use 'if' for each element"});
@@ -83,4 +83,4 @@ Value lower_date(const Scope& scope, const Expression& call) {
   return scope.context.graph.constant(days, days == std::floor(days) ? Type::integer : Type::real);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

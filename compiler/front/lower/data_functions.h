@@ -3,7 +3,7 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // Whether each cell is missing; nothing unless the expression is an input, or a part of one.
 std::optional<Value> gaps_in(const Scope& scope, const Expression& expression);
@@ -12,4 +12,4 @@ Value lower_missing(const Scope& scope, const Expression& call);
 Value lower_which(const Scope& scope, const Expression& call);
 Value lower_date(const Scope& scope, const Expression& call);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -18,7 +18,7 @@
 #include "compiler/front/lower/squared_root.h"
 #include "compiler/front/resolve/arguments.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 Value lower_name(const Scope& scope, const Expression& name) {
@@ -35,8 +35,8 @@ Value lower_name(const Scope& scope, const Expression& name) {
 }
 
 Value lower_under(const Scope& scope, const Value& condition, const Expression& expression) {
-  const Pushed guard(scope.context.guards,
-                     condition.rank() == 0 ? Exprs{is_nonzero(condition.element)} : Exprs{});
+  const ScopedPush guard(scope.context.guards,
+                         condition.rank() == 0 ? Exprs{is_nonzero(condition.element)} : Exprs{});
   return lower(scope, expression);
 }
 
@@ -119,7 +119,7 @@ Value lower_call(const Scope& scope, const Expression& call) {
     return lower_builtin(scope, call);
   }
   Scope inner(context);
-  const std::vector<Given> given = match_arguments(call, slots_of(*function));
+  const std::vector<MatchedArgument> given = match_arguments(call, formals_of(*function));
   for (std::size_t k = 0; k < given.size(); ++k) {
     const std::string& name = function->arguments[k].text;
     const Value argument = lower(scope, *given[k].value);
@@ -174,4 +174,4 @@ Value lower_by_kind(const Scope& scope, const Expression& expression) {
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -11,7 +11,7 @@
 #include "compiler/front/distributions/missing.h"
 #include "compiler/front/lower/arrays.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 void require_data(const Block& block, Context& context, const Value& array, const Statement& statement) {
@@ -37,8 +37,8 @@ Span target_span(const Statement& statement) {
   return span;
 }
 
-void add_replicate(Law& law, const Statement& statement, const Value& observed) {
-  Context& context = law.context;
+void add_replicate(Distribution& distribution, const Statement& statement, const Value& observed) {
+  Context& context = distribution.context;
   const Exprs within = context.copies(observed.axes);
   Replicate replicate{statement.name.text, statement.span, joined(context.open, within), observed(within)};
   if (!std::ranges::all_of(replicate.indices, &Expr::known)) {
@@ -46,9 +46,10 @@ void add_replicate(Law& law, const Statement& statement, const Value& observed) 
                           "this cannot be drawn, as parameters decide which elements it observes"};
   } else {
     try {
-      const Expr drawn = enforce(law.valid_arguments, law.draw()(within), ir::not_a_number);
-      replicate.drawn = context.array(statement.name.text + ".drawn",
-                                      law.support.integer ? Type::integer : Type::real, replicate.indices);
+      const Expr drawn = enforce(distribution.valid_arguments, distribution.draw()(within), ir::not_a_number);
+      replicate.drawn =
+          context.array(statement.name.text + ".drawn",
+                        distribution.support.integer ? Type::integer : Type::real, replicate.indices);
       context.add({replicate.drawn, replicate.indices, drawn});
     } catch (const MissingPart& missing) {
       replicate.obstacle = missing.diagnostic();
@@ -99,7 +100,7 @@ void lower_observation(Block& block, const Scope& scope, const Statement& statem
   Context& context = scope.context;
   const Binding& binding = *scope.find(statement.name.text);
   Scope inner(&scope);
-  const Pushed opened(context.open);
+  const ScopedPush opened(context.open);
   Exprs named;
   for (const Expression& bracket : statement.brackets) {
     if (bracket.kind == Expression::Kind::binder) {
@@ -111,50 +112,52 @@ void lower_observation(Block& block, const Scope& scope, const Statement& statem
   };
   const Value array = binding.read && !binding.incomplete ? binding.read(statement.name.span) : binding.value;
   const Value target = part_of(array);
-  if (context.reading != Reading::simulate) {
+  if (context.mode != LoweringMode::simulate) {
     require_data(block, context, array, statement);
   }
 
-  const LawPointer law = lower_law(inner, *statement.value);
+  const DistributionPointer distribution = lower_distribution(inner, *statement.value);
   const Span span = target_span(statement);
   warn_if_it_reads_itself(context, statement, *statement.value);
-  if (binding.levels && law->name == "bernoulli") {
+  if (binding.levels && distribution->name == "bernoulli") {
     throw Error(
         span,
         fmt::format("bernoulli needs 0 or 1, but the labels of {} are numbered from 1", statement.name.text),
         {fmt::format("observe a comparison instead, such as: let chosen = {} == \"{}\"", statement.name.text,
                      binding.levels->empty() ? "yes" : binding.levels->back())});
   }
-  const Draws draws = open_draws(*law, named, context.copies(target.axes), {statement.name.text, span});
-  if (context.reading != Reading::fit) {
+  const Draws draws =
+      open_draws(*distribution, named, context.copies(target.axes), {statement.name.text, span});
+  if (context.mode != LoweringMode::fit) {
     const Value observed = binding.incomplete ? part_of(binding.incomplete->with_gaps()) : target;
-    add_replicate(*law, statement, observed.at(draws.counting));
+    add_replicate(*distribution, statement, observed.at(draws.counting));
   }
   const auto term_for = [&](const Value& all) {
-    const Subject x{all.at(draws.counting), span, draws.counting, statement.name.text};
-    Checks checks = law->valid_arguments;
-    append(checks, law->admits(x));
+    const CheckedValue x{all.at(draws.counting), span, draws.counting, statement.name.text};
+    Checks checks = distribution->valid_arguments;
+    append(checks, distribution->admits(x));
     const ir::Array* subject = binding.array != nullptr ? binding.array : unwrapped(array.element)->array;
     return ir::Term{ir::Role::likelihood,
                     context.open,
-                    enforce(checks, law->log_density(x.value), -ir::infinity),
+                    enforce(checks, distribution->log_density(x.value), -ir::infinity),
                     subject != nullptr
                         ? subject
                         : store(context, ignoring_gaps(context, array), statement.name.text).element->array,
                     statement.span,
-                    law->name};
+                    distribution->name};
   };
   if (!binding.incomplete) {
     context.add_term(term_for(target));
     warn_if_observed_twice(context, statement, binding.array);
     return;
   }
-  Incomplete& data = *binding.incomplete;
-  if (data.find_gaps(statement, *law, part_of(data.places()).at(draws.counting))) {
+  IncompleteData& data = *binding.incomplete;
+  if (data.find_gaps(statement, *distribution, part_of(data.places()).at(draws.counting))) {
     block.ask_for_another_pass();
     return;
   }
-  data.observe(statement, *law, term_for(law->rank == 0 ? target : part_of(data.read(span))));
+  data.observe(statement, *distribution,
+               term_for(distribution->rank == 0 ? target : part_of(data.read(span))));
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

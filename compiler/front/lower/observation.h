@@ -3,8 +3,8 @@
 
 #include "compiler/front/lower/block.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 void lower_observation(Block& block, const Scope& scope, const Statement& statement);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

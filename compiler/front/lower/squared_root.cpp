@@ -4,7 +4,7 @@
 
 #include "compiler/front/core/message.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // Reads signs from the form of expressions, through the lets and the supports of the model so far.
@@ -105,4 +105,4 @@ Expr with_roots_checked(const Context& context, const Span& span, Expr base, Exp
   return enforce(checks, squared, ir::not_a_number);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

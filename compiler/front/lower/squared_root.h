@@ -3,9 +3,9 @@
 
 #include "compiler/front/core/context.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // `squared`, the square of `base`; but NaN where a root among the factors of `base` is NaN.
 Expr with_roots_checked(const Context& context, const Span& span, Expr base, Expr squared);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

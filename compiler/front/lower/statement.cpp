@@ -14,7 +14,7 @@
 #include "compiler/front/lower/expression.h"
 #include "compiler/front/lower/observation.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 void lower_in_block(Block& block, Scope& scope, const Statement& statement);
@@ -46,7 +46,7 @@ void lower_definition(Block& block, const Scope& scope, const Statement& stateme
   Dimensions dimensions;
   Value value;
   {
-    const Pushed opened(context.open);
+    const ScopedPush opened(context.open);
     dimensions = block.begin(statement, inner);
     value = fit_to_sizes(context, lower_defined_value(inner, statement), dimensions.unnamed, statement);
   }
@@ -57,11 +57,11 @@ void lower_definition(Block& block, const Scope& scope, const Statement& stateme
   const bool stays_formula = statement.kind == Statement::Kind::let && !block.needs_array(statement) &&
                              may_read_gaps(context, {indices, element});
   if (block.is_plain(statement) || stays_formula) {
-    block.finish_as(keep(context, {indices, element}, statement.name.text));
+    block.finish_as(store_if_costly(context, {indices, element}, statement.name.text));
     return;
   }
   const ir::Array* array = block.finish(statement, indices, element->type);
-  context.add({array, joined(block.frame, indices), where_reached(context, element)});
+  context.add({array, joined(block.outer_indices, indices), where_reached(context, element)});
   if (const Expr bounded = context.bounded(element); !bounded->guarded) {
     context.note_range(array, bounded->range);
   }
@@ -70,10 +70,11 @@ void lower_definition(Block& block, const Scope& scope, const Statement& stateme
   }
 }
 
-void require_known_circle(const Block& block, const Law& law) {
-  law.context.bind_known();
-  if (!(law.support.lower.value.known() && law.support.upper.value.known()) && block.settled_so_far()) {
-    throw Error(law.span, "the ends of circular cannot depend on a parameter",
+void require_known_circle(const Block& block, const Distribution& distribution) {
+  distribution.context.bind_known();
+  if (!(distribution.support.lower.value.known() && distribution.support.upper.value.known()) &&
+      block.settled_so_far()) {
+    throw Error(distribution.span, "the ends of circular cannot depend on a parameter",
                 {"give the parameter a fixed range, such as circular(0, 1), and scale it in a 'let'"});
   }
 }
@@ -82,30 +83,31 @@ void require_known_circle(const Block& block, const Law& law) {
 void lower_random(Block& block, const Scope& scope, const Statement& statement) {
   Context& context = scope.context;
   Scope inner(&scope);
-  const Pushed opened(context.open);
+  const ScopedPush opened(context.open);
   const Dimensions dimensions = block.begin(statement, inner);
   const Exprs& indices = dimensions.indices;
-  const LawPointer law = is_jeffreys(context.definitions, *statement.value)
-                             ? jeffreys_prior(inner, statement)
-                             : lower_law(inner, *statement.value);
-  const Draws draws = open_draws(*law, dimensions.named, dimensions.unnamed, statement.name);
-  if (last_of(indices, law->rank) != draws.within) {
+  const DistributionPointer distribution = is_jeffreys(context.definitions, *statement.value)
+                                               ? jeffreys_prior(inner, statement)
+                                               : lower_distribution(inner, *statement.value);
+  const Draws draws = open_draws(*distribution, dimensions.named, dimensions.unnamed, statement.name);
+  if (last_of(indices, distribution->rank) != draws.within) {
     throw Error(statement.name.span,
                 fmt::format("the last dimensions of {} hold one draw from {}, so they must be plain sizes",
-                            statement.name.text, law->name));
+                            statement.name.text, distribution->name));
   }
-  const Type type = law->support.integer ? Type::integer : Type::real;
+  const Type type = distribution->support.integer ? Type::integer : Type::real;
   if (statement.kind == Statement::Kind::param) {
-    require_prior(*law);
-    if (law->circular) {
-      require_known_circle(block, *law);
+    require_prior(*distribution);
+    if (distribution->circular) {
+      require_known_circle(block, *distribution);
     }
-    const ir::Array* array = block.finish(statement, indices, type, range_of(*law));
-    add_parameter(
-        *law, {reported(context, statement, array, indices), first_of(indices, indices.size() - law->rank)});
+    const ir::Array* array = block.finish(statement, indices, type, range_of(*distribution));
+    add_parameter(*distribution, {reported(context, statement, array, indices),
+                                  first_of(indices, indices.size() - distribution->rank)});
     return;
   }
-  const Expr drawn = enforce(law->valid_arguments, law->draw()(draws.within), ir::not_a_number);
+  const Expr drawn =
+      enforce(distribution->valid_arguments, distribution->draw()(draws.within), ir::not_a_number);
   const ir::Array* array = block.finish(statement, indices, type);
   context.add({array, indices, drawn});
   context.model.outputs.push_back(reported(context, statement, array, indices));
@@ -134,9 +136,9 @@ void lower_factor(const Scope& scope, const Statement& statement) {
 
 void lower_loop(Block& block, const Scope& scope, const Statement& loop) {
   Scope inner(&scope);
-  const Pushed opened(scope.context.open);
-  const Pushed<Expr> index(block.loop_indices, {open_index(inner, loop.name.text, *loop.value)});
-  const Pushed<const Statement*> entered(block.loops, {&loop});
+  const ScopedPush opened(scope.context.open);
+  const ScopedPush<Expr> index(block.loop_indices, {open_index(inner, loop.name.text, *loop.value)});
+  const ScopedPush<const Statement*> entered(block.loops, {&loop});
   for (const Statement& statement : loop.body) {
     lower_in_block(block, inner, statement);
   }
@@ -200,7 +202,8 @@ void lower_local(Scope& scope, const Statement& statement) {
   if (statement.kind == Statement::Kind::loop || !statement.brackets.empty()) {
     lower_block(scope, statement, false);
   } else {
-    const Value value = keep(scope.context, lower_defined_value(scope, statement), statement.name.text);
+    const Value value =
+        store_if_costly(scope.context, lower_defined_value(scope, statement), statement.name.text);
     scope.define(statement.name.text, {.value = value, .grown = grown_value(scope, *statement.value, value)});
   }
 }
@@ -209,4 +212,4 @@ Lowering lowering() {
   return {lower_by_kind, lower_local};
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 
 #include "compiler/front/core/scope.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // A statement of the model, other than `data`.
 void lower_global(Scope& scope, const Statement& statement);
@@ -14,4 +14,4 @@ void lower_local(Scope& scope, const Statement& statement);
 // What a Context needs to reach this layer.
 Lowering lowering();
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

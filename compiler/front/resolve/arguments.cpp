@@ -6,22 +6,22 @@
 
 #include "grammar/wording.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 using syntax::Expression;
 
-std::string usage(const Expression& call, const std::vector<Slot>& slots) {
+std::string usage(const Expression& call, const std::vector<FormalArgument>& slots) {
   std::vector<std::string> arguments;
   arguments.reserve(slots.size());
-  for (const Slot& slot : slots) {
+  for (const FormalArgument& slot : slots) {
     arguments.push_back(fmt::format("{}", fmt::join(slot.names, " | ")));
   }
   return fmt::format("it is called as {}({})", call.text, fmt::join(arguments, ", "));
 }
 
-void match_name(const Expression& call, const Expression& named, const std::vector<Slot>& slots,
-                std::vector<Given>& given) {
+void match_name(const Expression& call, const Expression& named, const std::vector<FormalArgument>& slots,
+                std::vector<MatchedArgument>& given) {
   std::vector<std::string> all_names;
   for (std::size_t k = 0; k < slots.size(); ++k) {
     const std::vector<std::string>& names = slots[k].names;
@@ -45,8 +45,8 @@ void match_name(const Expression& call, const Expression& named, const std::vect
 
 }  // namespace
 
-std::vector<Slot> slots_of(const syntax::Function& function) {
-  std::vector<Slot> slots;
+std::vector<FormalArgument> formals_of(const syntax::Function& function) {
+  std::vector<FormalArgument> slots;
   slots.reserve(function.arguments.size());
   for (const syntax::Name& argument : function.arguments) {
     slots.push_back({{argument.text}});
@@ -54,10 +54,10 @@ std::vector<Slot> slots_of(const syntax::Function& function) {
   return slots;
 }
 
-std::vector<Slot> slots_of(const syntax::Distribution& distribution) {
-  std::vector<Slot> slots;
+std::vector<FormalArgument> formals_of(const syntax::Distribution& distribution) {
+  std::vector<FormalArgument> slots;
   for (const syntax::Argument& argument : distribution.arguments) {
-    Slot& slot = slots.emplace_back(Slot{.optional = argument.default_value.has_value()});
+    FormalArgument& slot = slots.emplace_back(FormalArgument{.optional = argument.default_value.has_value()});
     for (const syntax::Spelling& spelling : argument.spellings) {
       slot.names.push_back(spelling.name.text);
     }
@@ -65,8 +65,9 @@ std::vector<Slot> slots_of(const syntax::Distribution& distribution) {
   return slots;
 }
 
-std::vector<Given> match_arguments(const Expression& call, const std::vector<Slot>& slots) {
-  std::vector<Given> given(slots.size());
+std::vector<MatchedArgument> match_arguments(const Expression& call,
+                                             const std::vector<FormalArgument>& slots) {
+  std::vector<MatchedArgument> given(slots.size());
   bool named = false;
   for (std::size_t k = 0; k < call.operands.size(); ++k) {
     const Expression& argument = call.operands[k];
@@ -94,4 +95,4 @@ std::vector<Given> match_arguments(const Expression& call, const std::vector<Slo
   return given;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -6,22 +6,23 @@
 
 #include "grammar/syntax.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
-struct Slot {
+struct FormalArgument {
   std::vector<std::string> names;  // Only the first can be given by position.
   bool optional = false;
 };
 
-struct Given {
+struct MatchedArgument {
   const syntax::Expression* value = nullptr;  // Null if it was left out.
   std::size_t spelling = 0;
 };
 
-std::vector<Slot> slots_of(const syntax::Function& function);
-std::vector<Slot> slots_of(const syntax::Distribution& distribution);
+std::vector<FormalArgument> formals_of(const syntax::Function& function);
+std::vector<FormalArgument> formals_of(const syntax::Distribution& distribution);
 
 // One for each slot.
-std::vector<Given> match_arguments(const syntax::Expression& call, const std::vector<Slot>& slots);
+std::vector<MatchedArgument> match_arguments(const syntax::Expression& call,
+                                             const std::vector<FormalArgument>& slots);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -9,7 +9,7 @@
 #include "grammar/text_file.h"
 #include "stdlib/stdlib.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 using syntax::Statement;
@@ -153,4 +153,4 @@ std::vector<std::string> Definitions::names(Statement::Kind kind) const {
   return found;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -8,7 +8,7 @@
 
 #include "grammar/syntax.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 bool in_library(const Span& span);
 
@@ -42,4 +42,4 @@ class Definitions {
   std::map<Key, const syntax::Statement*> parsed_library_;
 };
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 using syntax::Statement;
@@ -58,4 +58,4 @@ bool is_local_loop(const Statement& loop, const Loops& outer) {
   });
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

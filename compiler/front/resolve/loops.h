@@ -3,7 +3,7 @@
 
 #include "grammar/syntax.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 using Loops = std::vector<const syntax::Statement*>;  // Outermost first.
 
@@ -21,4 +21,4 @@ std::vector<Member> members_of(const syntax::Statement& root);
 // Whether a loop within others builds only lets that last for one iteration of those.
 bool is_local_loop(const syntax::Statement& loop, const Loops& outer);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

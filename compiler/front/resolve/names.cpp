@@ -11,7 +11,7 @@
 #include "compiler/front/tables/limits.h"
 #include "grammar/wording.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 bool has_likelihood(const std::vector<Statement>& statements) {
@@ -41,7 +41,7 @@ class StatementResolver : public Resolver {
     if (definition.function) {
       body(*definition.function);
     } else {
-      declared_law(*definition.distribution);
+      declared_distribution(*definition.distribution);
     }
   }
 
@@ -103,13 +103,13 @@ class StatementResolver : public Resolver {
     } else if (own.kind == between) {
       value(own.brackets[0]);
       value(own.brackets[1]);
-      law(*own.value);
+      distribution_call(*own.value);
     } else if (own.kind == loop && is_local_loop(own, loops)) {
       resolve(own);
     } else if (own.kind == loop) {
-      const Pushed<Names> of_index(scopes, {Names()});
+      const ScopedPush<Names> of_index(scopes, {Names()});
       index(own.name, *own.value);
-      const Pushed<Names> of_body(scopes, {Names()});
+      const ScopedPush<Names> of_body(scopes, {Names()});
       loops.push_back(&own);
       for (const Statement& inner : own.body) {
         resolve_in(inner, loops);
@@ -134,12 +134,13 @@ class StatementResolver : public Resolver {
                                            : nullptr;
     read_a_draw = own.kind == Statement::Kind::output_draw;
     {
-      const Pushed<Names> of_indices(scopes, {Names()});
+      const ScopedPush<Names> of_indices(scopes, {Names()});
       for (const Expression& bracket : own.brackets) {
         is_binder(bracket) ? index(bracket.name(), bracket.operands[0]) : size(bracket);
       }
-      own.kind == Statement::Kind::param || own.kind == Statement::Kind::output_draw ? law(*own.value)
-                                                                                     : value(*own.value);
+      own.kind == Statement::Kind::param || own.kind == Statement::Kind::output_draw
+          ? distribution_call(*own.value)
+          : value(*own.value);
     }
     (entry != nullptr ? *entry : define(own.name, &own)).drawn = read_a_draw;
   }
@@ -159,7 +160,7 @@ class StatementResolver : public Resolver {
       }
       throw Error(diagnostic);
     }
-    const Pushed<Names> of_indices(scopes, {Names()});
+    const ScopedPush<Names> of_indices(scopes, {Names()});
     for (const Expression& bracket : own.brackets) {
       if (bracket.kind == Expression::Kind::binder) {
         index(bracket.name(), bracket.operands[0]);
@@ -167,7 +168,7 @@ class StatementResolver : public Resolver {
         value(bracket);
       }
     }
-    law(*own.value);
+    distribution_call(*own.value);
   }
 
   void sizes(const std::vector<Expression>& brackets, const Statement* by) {
@@ -204,11 +205,11 @@ class StatementResolver : public Resolver {
   }
 
   void body(const syntax::Function& own) {
-    const Pushed<Names> of_arguments(scopes, {Names()});
+    const ScopedPush<Names> of_arguments(scopes, {Names()});
     for (const syntax::Name& argument : own.arguments) {
       define(argument);
     }
-    const Pushed<Names> of_body(scopes, {Names()});
+    const ScopedPush<Names> of_body(scopes, {Names()});
     for (const Statement& let : own.lets) {
       resolve(let);
     }
@@ -233,7 +234,7 @@ class StatementResolver : public Resolver {
     }
   }
 
-  void declared_law(const syntax::Distribution& own) {
+  void declared_distribution(const syntax::Distribution& own) {
     std::vector<const syntax::Spelling*> spellings;
     for (const syntax::Argument& argument : own.arguments) {
       if (argument.default_value) {
@@ -305,7 +306,7 @@ class CallGraph {
     if (finished_.contains(caller)) {
       return;
     }
-    const Pushed<std::string> visit(chain_, {caller});
+    const ScopedPush<std::string> visit(chain_, {caller});
     for (const syntax::Name& callee : calls[caller]) {
       if (std::ranges::find(chain_, callee.text) != chain_.end() || chain_.size() > max_depth) {
         throw Error(
@@ -350,4 +351,4 @@ void resolve_literal(Definitions& definitions, const Expression& literal) {
   Resolver(definitions).literal(literal);
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 
 #include "compiler/front/resolve/definitions.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 // Gives the warnings.
 std::vector<Diagnostic> resolve_names(Definitions& definitions);
@@ -11,4 +11,4 @@ std::vector<Diagnostic> resolve_names(Definitions& definitions);
 // For a lone value, such as one on the command line.
 void resolve_literal(Definitions& definitions, const syntax::Expression& literal);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 using syntax::Expression;
@@ -11,9 +11,9 @@ using syntax::Statement;
 
 // For each input and each let, the input that it is made from: the first array in its formula, else the first
 // scalar.
-using Behind = std::map<std::string, const Statement*>;
+using InputsByName = std::map<std::string, const Statement*>;
 
-const Statement* input_in(const Expression& expression, const Behind& behind) {
+const Statement* input_in(const Expression& expression, const InputsByName& behind) {
   if (expression.kind == Expression::Kind::name) {
     return behind.contains(expression.text) ? behind.at(expression.text) : nullptr;
   }
@@ -27,7 +27,7 @@ const Statement* input_in(const Expression& expression, const Behind& behind) {
   return best;
 }
 
-bool observes(const std::string& input, const std::vector<Statement>& statements, Behind& behind) {
+bool observes(const std::string& input, const std::vector<Statement>& statements, InputsByName& behind) {
   return std::ranges::any_of(statements, [&](const Statement& statement) {
     const std::string& name = statement.name.text;
     if (statement.kind == Statement::Kind::data) {
@@ -109,7 +109,7 @@ bool is_observed(const std::string& name, const std::vector<Statement>& statemen
 }
 
 bool lies_behind_observation(const std::string& input, const std::vector<Statement>& program) {
-  Behind behind;
+  InputsByName behind;
   return observes(input, program, behind);
 }
 
@@ -172,4 +172,4 @@ bool only_ends_read(const std::string& name, const std::vector<Statement>& progr
   return true;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

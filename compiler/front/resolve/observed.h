@@ -5,7 +5,7 @@
 
 #include "grammar/syntax.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 bool mentions(const syntax::Expression& expression, const std::string& name);
 
@@ -27,4 +27,4 @@ std::set<std::string> names_behind(const syntax::Expression& formula,
 // and nothing else reads it.
 bool only_ends_read(const std::string& name, const std::vector<syntax::Statement>& program);
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -8,7 +8,7 @@
 #include "compiler/front/resolve/signatures.h"
 #include "grammar/wording.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 namespace {
 
 // What Stan, BUGS, R and PyMC call things.
@@ -161,33 +161,34 @@ void Resolver::refuse_unknown(const syntax::Name& name) const {
   throw Error(name.span, message, suggestion(name.text, visible));
 }
 
-void Resolver::refuse_unknown_call(const Expression& expression, bool of_law) const {
+void Resolver::refuse_unknown_call(const Expression& expression, bool of_distribution) const {
   const syntax::Name name = expression.name();
-  if (!of_law && (definitions.distribution(name) != nullptr || is_combinator(name.text))) {
+  if (!of_distribution && (definitions.distribution(name) != nullptr || is_combinator(name.text))) {
     throw Error(name.span, fmt::format("{} is a distribution, but a value is needed here", name.text),
                 {"a distribution follows '~', or is the first argument of log_density, log_cdf, log_ccdf, "
                  "log_probability or quantile"});
   }
-  if (of_law && (definitions.function(name) != nullptr || builtin_arity(name.text))) {
+  if (of_distribution && (definitions.function(name) != nullptr || builtin_arity(name.text))) {
     throw Error(name.span, fmt::format("{} is a function, but a distribution is needed here", name.text),
                 {"a derived value is defined with 'let' and '='"});
   }
   std::vector<std::string> known =
-      definitions.names(of_law ? Statement::Kind::distribution : Statement::Kind::function);
+      definitions.names(of_distribution ? Statement::Kind::distribution : Statement::Kind::function);
   for (const BuiltinHelp& builtin : builtin_help()) {
-    if (const std::string own(builtin.name); builtin_arity(own).has_value() != of_law) {
+    if (const std::string own(builtin.name); builtin_arity(own).has_value() != of_distribution) {
       known.push_back(own);
     }
   }
   std::vector<std::string> notes = suggestion(name.text, known);
   if (const auto foreign = foreign_names().find(name.text); foreign != foreign_names().end()) {
     notes = {fmt::format("write it as {}", foreign->second)};
-  } else if (!of_law && find(name.text) != nullptr) {
+  } else if (!of_distribution && find(name.text) != nullptr) {
     notes = {"an element is written with square brackets, and a product with '*'"};
   }
-  throw Error(name.span,
-              fmt::format("there is no {} named '{}'", of_law ? "distribution" : "function", name.text),
-              notes);
+  throw Error(
+      name.span,
+      fmt::format("there is no {} named '{}'", of_distribution ? "distribution" : "function", name.text),
+      notes);
 }
 
 void Resolver::index(const syntax::Name& name, const Expression& range) {
@@ -213,7 +214,7 @@ void Resolver::value(const Expression& expression) {
       throw Error(expression.span, "an index can be named only on the left of a statement, or after 'for'",
                   {fmt::format("for a slice, leave out '{} in'", expression.text)});
     case Kind::comprehension: {
-      const Pushed<Names> own(scopes, {Names()});
+      const ScopedPush<Names> own(scopes, {Names()});
       for (const Expression& binder : operands.subspan(1)) {
         index(binder.name(), binder.operands[0]);
       }
@@ -238,7 +239,7 @@ void Resolver::literal(const Expression& expression) {
   } else if (expression.kind != Expression::Kind::text && expression.kind != Expression::Kind::integer &&
              expression.kind != Expression::Kind::real) {
     Entry missing{{"NA", expression.span}};
-    const Pushed<Names> own(scopes, {Names{{"NA", &missing}}});
+    const ScopedPush<Names> own(scopes, {Names{{"NA", &missing}}});
     value(expression);
   }
 }
@@ -257,7 +258,7 @@ void Resolver::call(const Expression& expression) {
     calls.push_back(function->name);
     calls.back().span = expression.name().span;
   }
-  for (const Given& given : match_arguments(expression, slots_of(*function))) {
+  for (const MatchedArgument& given : match_arguments(expression, formals_of(*function))) {
     value(*given.value);
   }
 }
@@ -270,18 +271,18 @@ void Resolver::builtin_call(const Expression& expression) {
   require_count(expression, arity->least, arity->most);
   for (std::size_t k = 0; k < expression.operands.size(); ++k) {
     if (k == 0 && arity->takes_distribution) {
-      law(expression.operands[k]);
+      distribution_call(expression.operands[k]);
     } else if (!takes_text(expression, k)) {
       value(expression.operands[k]);
     }
   }
 }
 
-void Resolver::law(const Expression& expression) {
+void Resolver::distribution_call(const Expression& expression) {
   if (expression.kind == Expression::Kind::conditional) {
     value(expression.operands[0]);
-    law(expression.operands[1]);
-    return law(expression.operands[2]);
+    distribution_call(expression.operands[1]);
+    return distribution_call(expression.operands[2]);
   }
   if (expression.kind != Expression::Kind::call) {
     throw Error(
@@ -289,14 +290,14 @@ void Resolver::law(const Expression& expression) {
         {expression.kind == Expression::Kind::name ? "a distribution always has round brackets, even flat()"
                                                    : "put arithmetic inside its arguments, or in a 'let'"});
   }
-  const syntax::Distribution* distribution = definitions.distribution(expression.name());
-  if (distribution == nullptr) {
+  const syntax::Distribution* definition = definitions.distribution(expression.name());
+  if (definition == nullptr) {
     return combinator(expression);
   }
-  if (!in_library(distribution->name.span)) {
+  if (!in_library(definition->name.span)) {
     calls.push_back({"~" + expression.text, expression.name().span});
   }
-  for (const Given& given : match_arguments(expression, slots_of(*distribution))) {
+  for (const MatchedArgument& given : match_arguments(expression, formals_of(*definition))) {
     if (given.value != nullptr) {
       value(*given.value);
     }
@@ -315,15 +316,16 @@ void Resolver::combinator(const Expression& expression) {
     refuse_unknown_call(expression, true);
   } else if (expression.text == "ordered") {
     require_count(expression, 1, 1);
-    law(operands[0]);
+    distribution_call(operands[0]);
   } else if (expression.text == "mixture") {
     require_count(expression, 2, std::max<std::size_t>(operands.size(), 3));
     value(operands[0]);
-    std::for_each(operands.begin() + 1, operands.end(), [&](const Expression& component) { law(component); });
+    std::for_each(operands.begin() + 1, operands.end(),
+                  [&](const Expression& component) { distribution_call(component); });
   } else {
-    const std::vector<Given> given = match_arguments(expression, bounding_slots());
-    law(*given[0].value);
-    for (const Given& bound : std::span(given).subspan(1)) {
+    const std::vector<MatchedArgument> given = match_arguments(expression, bounding_formals());
+    distribution_call(*given[0].value);
+    for (const MatchedArgument& bound : std::span(given).subspan(1)) {
       if (bound.value != nullptr) {
         value(*bound.value);
       }
@@ -331,4 +333,4 @@ void Resolver::combinator(const Expression& expression) {
   }
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -5,7 +5,7 @@
 
 #include "compiler/front/resolve/definitions.h"
 
-namespace reckon::checker {
+namespace reckon::front {
 
 using syntax::Expression;
 using syntax::Statement;
@@ -39,7 +39,7 @@ class Resolver {
 
   void value(const Expression& expression);
   void literal(const Expression& expression);
-  void law(const Expression& expression);
+  void distribution_call(const Expression& expression);
   // `name in a:b`
   void index(const syntax::Name& name, const Expression& range);
 
@@ -48,7 +48,7 @@ class Resolver {
   void builtin_call(const Expression& expression);
   void combinator(const Expression& expression);
   [[noreturn]] void refuse_unknown(const syntax::Name& name) const;
-  [[noreturn]] void refuse_unknown_call(const Expression& expression, bool of_law) const;
+  [[noreturn]] void refuse_unknown_call(const Expression& expression, bool of_distribution) const;
 };
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,22 +3,22 @@
 
 #include <vector>
 
-namespace reckon::checker {
+namespace reckon::front {
 
 template <class T>
-class Pushed {
+class ScopedPush {
  public:
-  explicit Pushed(std::vector<T>& stack, const std::vector<T>& items = {})
+  explicit ScopedPush(std::vector<T>& stack, const std::vector<T>& items = {})
       : stack_(stack), before_(stack.size()) {
     stack.insert(stack.end(), items.begin(), items.end());
   }
-  Pushed(const Pushed&) = delete;
-  Pushed& operator=(const Pushed&) = delete;
-  ~Pushed() { stack_.resize(before_); }
+  ScopedPush(const ScopedPush&) = delete;
+  ScopedPush& operator=(const ScopedPush&) = delete;
+  ~ScopedPush() { stack_.resize(before_); }
 
  private:
   std::vector<T>& stack_;
   std::size_t before_;
 };
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -81,7 +81,7 @@ std::span<const BuiltinHelp> builtin_help() {
 
 }  // namespace reckon
 
-namespace reckon::checker {
+namespace reckon::front {
 
 std::optional<Arity> builtin_arity(const std::string& name) {
   // Any other function in the help takes one argument, unless it is native.
@@ -122,9 +122,9 @@ bool is_combinator(const std::string& name) {
   return name == "truncated" || name == "censored" || name == "ordered" || name == "mixture";
 }
 
-const std::vector<Slot>& bounding_slots() {
-  static const std::vector<Slot> slots = {{{"distribution"}}, {{"lower"}, true}, {{"upper"}, true}};
+const std::vector<FormalArgument>& bounding_formals() {
+  static const std::vector<FormalArgument> slots = {{{"distribution"}}, {{"lower"}, true}, {{"upper"}, true}};
   return slots;
 }
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

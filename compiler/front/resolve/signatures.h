@@ -17,7 +17,7 @@ std::span<const BuiltinHelp> builtin_help();
 
 }  // namespace reckon
 
-namespace reckon::checker {
+namespace reckon::front {
 
 struct Arity {
   std::size_t least = 1;
@@ -30,6 +30,6 @@ std::optional<Arity> builtin_arity(const std::string& name);
 
 // Whether it names a distribution that is made from others.
 bool is_combinator(const std::string& name);
-const std::vector<Slot>& bounding_slots();  // Of `truncated` and `censored`.
+const std::vector<FormalArgument>& bounding_formals();  // Of `truncated` and `censored`.
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-namespace reckon::checker {
+namespace reckon::front {
 
 inline constexpr double max_array_elements = 2.5e8;
 inline constexpr double max_extent = 1e9;  // Of a range, which may be summed over and never stored.
@@ -15,4 +15,4 @@ inline constexpr std::size_t max_import_depth = 50;
 inline constexpr std::size_t max_operations = 500'000;
 inline constexpr std::size_t max_depth = 1500;
 
-}  // namespace reckon::checker
+}  // namespace reckon::front

@@ -15,7 +15,7 @@ bool is_constant(Expr expr) {
   return expr.is(Op::constant);
 }
 
-// Integers that are sure to be finite obey the laws of algebra exactly.
+// Integers that are sure to be finite obey the distributions of algebra exactly.
 bool is_exact(Expr expr) {
   return expr->type != Type::real && expr->range.finite();
 }

@@ -20,12 +20,12 @@ bool may_be_steep(Expr expr) {
 }
 
 // For the logarithm of a weight: one that has vanished passes nothing on.
-Share unless_vanished(Expr logarithm, Expr adjoint, Expr weight) {
+OperandAdjoint unless_vanished(Expr logarithm, Expr adjoint, Expr weight) {
   return {adjoint * weight,
           may_be_steep(logarithm) ? less(logarithm->graph->real(-infinity), logarithm) : Expr()};
 }
 
-Share share_of_power(Expr node, std::size_t operand, Expr adjoint) {
+OperandAdjoint share_of_power(Expr node, std::size_t operand, Expr adjoint) {
   const Expr base = node[0];
   const Expr exponent = node[1];
   if (operand == 1) {
@@ -37,7 +37,7 @@ Share share_of_power(Expr node, std::size_t operand, Expr adjoint) {
   return {adjoint * exponent * apply(Op::power, base, exponent - 1.0), is_nonzero(exponent)};
 }
 
-Share share_of_binary(Expr node, std::size_t operand, Expr adjoint) {
+OperandAdjoint share_of_binary(Expr node, std::size_t operand, Expr adjoint) {
   const bool first = operand == 0;
   const Expr a = node[0];
   const Expr b = node[1];
@@ -51,7 +51,7 @@ Share share_of_binary(Expr node, std::size_t operand, Expr adjoint) {
     case Op::divide:
       return {first ? adjoint * (1.0 / b) : -(adjoint * node * (1.0 / b))};
     case Op::weigh:
-      return first ? Share{adjoint * b} : Share{adjoint * a, is_nonzero(a)};
+      return first ? OperandAdjoint{adjoint * b} : OperandAdjoint{adjoint * a, is_nonzero(a)};
     case Op::power:
       return share_of_power(node, operand, adjoint);
     case Op::minimum:
@@ -69,7 +69,7 @@ Share share_of_binary(Expr node, std::size_t operand, Expr adjoint) {
   }
 }
 
-Share share_of_unary(Expr node, Expr adjoint) {
+OperandAdjoint share_of_unary(Expr node, Expr adjoint) {
   const Expr x = node[0];
   const Expr zero = node->graph->real(0);
   switch (node->op) {
@@ -115,21 +115,23 @@ Expr gap_between(Expr a, Expr b) {
   return select(equal(a, b), a->graph->real(0), a - b);
 }
 
-Share share_of(Expr node, std::size_t operand, Expr adjoint) {
+OperandAdjoint operand_adjoint(Expr node, std::size_t operand, Expr adjoint) {
   if (node.is(Op::select)) {
-    return operand == 0 ? Share{} : Share{adjoint, operand == 1 ? node[0] : negation(node[0])};
+    return operand == 0 ? OperandAdjoint{}
+                        : OperandAdjoint{adjoint, operand == 1 ? node[0] : negation(node[0])};
   }
   if (node.is(Op::call)) {
     const std::string_view partial = node->function->partials[operand];
-    return partial.empty() ? Share{} : Share{adjoint * node->graph->call(partial, node->operands)};
+    return partial.empty() ? OperandAdjoint{}
+                           : OperandAdjoint{adjoint * node->graph->call(partial, node->operands)};
   }
   if (is_binary(node->op)) {
     return share_of_binary(node, operand, adjoint);
   }
-  return is_unary(node->op) ? share_of_unary(node, adjoint) : Share{};
+  return is_unary(node->op) ? share_of_unary(node, adjoint) : OperandAdjoint{};
 }
 
-Share share_of_element(Expr reduction, Expr element, Expr adjoint) {
+OperandAdjoint element_adjoint(Expr reduction, Expr element, Expr adjoint) {
   switch (reduction->op) {
     case Op::sum:
       return {adjoint};

@@ -6,15 +6,15 @@
 namespace reckon::ir {
 
 // What one operand receives of a node's adjoint.
-struct Share {
+struct OperandAdjoint {
   Expr adjoint;    // Empty if it receives nothing.
   Expr condition;  // Where this fails it receives nothing, whatever NaN the adjoint holds. Empty for always.
 };
 
-Share share_of(Expr node, std::size_t operand, Expr adjoint);
+OperandAdjoint operand_adjoint(Expr node, std::size_t operand, Expr adjoint);
 
 // For one element of a reduction.
-Share share_of_element(Expr reduction, Expr element, Expr adjoint);
+OperandAdjoint element_adjoint(Expr reduction, Expr element, Expr adjoint);
 
 // a - b, but 0 when both are the same infinity.
 Expr gap_between(Expr a, Expr b);

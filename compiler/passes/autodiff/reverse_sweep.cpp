@@ -20,7 +20,7 @@ Expr all_of_these(Graph& graph, std::span<const Expr> conditions) {
 
 }  // namespace
 
-Expr ReverseSweep::Flow::value(std::size_t from_condition) const {
+Expr ReverseSweep::GuardedAdjoint::value(std::size_t from_condition) const {
   Graph& graph = *adjoint->graph;
   return select(all_of_these(graph, std::span(conditions).subspan(from_condition)), adjoint, graph.real(0));
 }
@@ -75,7 +75,7 @@ std::size_t ReverseSweep::level_of(Expr expr) const {
   return depth;
 }
 
-void ReverseSweep::send(Expr expr, Flow flow, Expr condition) {
+void ReverseSweep::send(Expr expr, GuardedAdjoint flow, Expr condition) {
   if (!flow.adjoint || !is_active(expr) || (condition && condition.is_constant(0))) {
     return;
   }
@@ -85,16 +85,16 @@ void ReverseSweep::send(Expr expr, Flow flow, Expr condition) {
   levels_.back().pending[expr].push_back(std::move(flow));
 }
 
-ReverseSweep::Flow ReverseSweep::merge(const std::vector<Flow>& flows) {
-  Flow merged{.conditions = flows.front().conditions};
-  for (const Flow& flow : flows) {
+ReverseSweep::GuardedAdjoint ReverseSweep::merge(const std::vector<GuardedAdjoint>& flows) {
+  GuardedAdjoint merged{.conditions = flows.front().conditions};
+  for (const GuardedAdjoint& flow : flows) {
     merged.conditions.erase(std::ranges::mismatch(merged.conditions, flow.conditions).in1,
                             merged.conditions.end());
   }
   Graph& graph = *flows.front().adjoint->graph;
   const std::size_t shared = merged.conditions.size();
   Expr any = graph.boolean(false);
-  for (const Flow& flow : flows) {
+  for (const GuardedAdjoint& flow : flows) {
     merged.adjoint = plus(merged.adjoint, flow.value(shared));
     any = either(any, all_of_these(graph, std::span(flow.conditions).subspan(shared)));
   }
@@ -113,7 +113,7 @@ void ReverseSweep::drain(const Array* readers_of) {
   for (auto next = std::find_if(pending.rbegin(), pending.rend(), is_due); next != pending.rend();
        next = std::find_if(pending.rbegin(), pending.rend(), is_due)) {
     const Expr node = next->first;
-    const Flow flow = merge(next->second);
+    const GuardedAdjoint flow = merge(next->second);
     pending.erase(node);
     levels_.back().tallies.erase(node);
     if (node.is(Op::load)) {
@@ -126,7 +126,7 @@ void ReverseSweep::drain(const Array* readers_of) {
   }
 }
 
-void ReverseSweep::tally(Expr node, const Flow& flow) {
+void ReverseSweep::tally(Expr node, const GuardedAdjoint& flow) {
   Level& home = levels_[level_of(node)];
   const Array*& total = home.tallies[node];
   if (total == nullptr) {
@@ -137,12 +137,12 @@ void ReverseSweep::tally(Expr node, const Flow& flow) {
   append(add(total, {}, flow.value()));
 }
 
-void ReverseSweep::propagate(Expr node, const Flow& flow) {
+void ReverseSweep::propagate(Expr node, const GuardedAdjoint& flow) {
   if (is_reduction(node->op)) {
     // The slopes may hold the reduction itself, so its reverse loop needs an index of its own.
     const Expr index = graph_.index(node[0][0], node[0][1]);
     const Expr element = substitute(node[1], {node[0]}, {index});
-    const Share share = share_of_element(node, element, flow.adjoint);
+    const OperandAdjoint share = element_adjoint(node, element, flow.adjoint);
     open(index);
     send(element, {share.adjoint, flow.conditions}, share.condition);
     close(vector_index({index}, element) ? Order::vector : Order::parallel);
@@ -150,7 +150,7 @@ void ReverseSweep::propagate(Expr node, const Flow& flow) {
   }
   for (std::size_t operand = 0; operand < node->operands.size(); ++operand) {
     if (is_active(node[operand])) {
-      const Share share = share_of(node, operand, flow.adjoint);
+      const OperandAdjoint share = operand_adjoint(node, operand, flow.adjoint);
       send(node[operand], {share.adjoint, flow.conditions}, share.condition);
     }
   }

@@ -31,7 +31,7 @@ class ReverseSweep {
 
  private:
   // An adjoint that counts only where all of its conditions hold: 0 * NaN must not spoil an untaken branch.
-  struct Flow {
+  struct GuardedAdjoint {
     Expr adjoint;
     Exprs conditions;
 
@@ -41,19 +41,19 @@ class ReverseSweep {
   struct Level {
     Expr index;
     Arrays filled;
-    std::map<Expr, std::vector<Flow>, ById> pending;
+    std::map<Expr, std::vector<GuardedAdjoint>, ById> pending;
     std::unordered_map<Expr, const Array*> tallies;  // For nodes of this level that inner loops read.
     Statements clears;
     Statements body;
   };
 
-  static Flow merge(const std::vector<Flow>& flows);
+  static GuardedAdjoint merge(const std::vector<GuardedAdjoint>& flows);
   [[nodiscard]] bool is_active(Expr expr) const;
   [[nodiscard]] std::size_t level_of(Expr expr) const;
-  void send(Expr expr, Flow flow, Expr condition = {});
+  void send(Expr expr, GuardedAdjoint flow, Expr condition = {});
   void drain(const Array* readers_of = nullptr);
-  void propagate(Expr node, const Flow& flow);
-  void tally(Expr node, const Flow& flow);
+  void propagate(Expr node, const GuardedAdjoint& flow);
+  void tally(Expr node, const GuardedAdjoint& flow);
   void reverse_routine(Statement call);
 
   Graph& graph_;

@@ -8,10 +8,10 @@
 
 namespace reckon::ir {
 
-class Triangle {
+class IncrementalQr {
  public:
   // Keeps only R's rows from `first` to before `last`.
-  Triangle(std::size_t first, std::size_t last, std::size_t columns)
+  IncrementalQr(std::size_t first, std::size_t last, std::size_t columns)
       : first_(first), last_(last), columns_(columns), entries_((last - first) * columns) {}
 
   // Leaves in `row` what the later rows of R must still take in.

@@ -14,7 +14,7 @@ bool advances_by(const std::vector<double>& values, double step) {
 
 }  // namespace
 
-Expr Workshop::shared_index(Range range, std::size_t depth) {
+Expr PassCache::shared_index(Range range, std::size_t depth) {
   Expr& index = indices_[{range.lowest, range.highest, depth}];
   if (!index) {
     index = graph_.index(graph_.constant(range.lowest, Type::integer),
@@ -23,7 +23,7 @@ Expr Workshop::shared_index(Range range, std::size_t depth) {
   return index;
 }
 
-Expr Workshop::table(const Exprs& indices, Expr expr) {
+Expr PassCache::table(const Exprs& indices, Expr expr) {
   std::vector<std::uint32_t> key = {expr->id};
   for (const Expr index : indices) {
     key.push_back(index->id);
@@ -35,7 +35,7 @@ Expr Workshop::table(const Exprs& indices, Expr expr) {
   return load;
 }
 
-Expr Workshop::table(const Exprs& indices, Type type, std::vector<double> values) {
+Expr PassCache::table(const Exprs& indices, Type type, std::vector<double> values) {
   const BindTimer timer(graph_);
   if (specialize_ && advances_by(values, 0)) {
     return graph_.constant(values.front(), type);

@@ -8,10 +8,10 @@
 
 namespace reckon::ir {
 
-class Workshop {
+class PassCache {
  public:
   // Unless `specialize` is set, tables stay tables whatever they hold, so that other data give the same code.
-  Workshop(Graph& graph, bool specialize) : graph_(graph), specialize_(specialize) {}
+  PassCache(Graph& graph, bool specialize) : graph_(graph), specialize_(specialize) {}
 
   // The same index for the same range and depth, so that equal loops hold equal expressions.
   Expr shared_index(Range range, std::size_t depth);

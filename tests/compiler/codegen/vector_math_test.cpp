@@ -25,8 +25,8 @@ Wide wide_stirling_slope(Wide x) {
 
 Wide wide_digamma(Wide x) {
   if (x < 0) {
-    const Wide turn = x - std::rint(x);
-    return turn == 0 ? NAN : wide_digamma(1 - x) - wide_pi / std::tan(wide_pi * turn);
+    const Wide graph_lock = x - std::rint(x);
+    return graph_lock == 0 ? NAN : wide_digamma(1 - x) - wide_pi / std::tan(wide_pi * graph_lock);
   }
   return x < 60 ? wide_digamma(x + 1) - 1 / x : std::log(x) - 0.5L / x + wide_stirling_slope(x);
 }

@@ -73,9 +73,9 @@ $observation
                             row_rules);
 }
 
-class Trial {
+class RequirementProbe {
  public:
-  Trial(const std::string& text, const CompileOptions& options, Dice& dice)
+  RequirementProbe(const std::string& text, const CompileOptions& options, Dice& dice)
       : compiled_(source_of(text), NoData(), options),
         block_(compiled_.model().continuous),
         position_(block_.dimension),
@@ -142,7 +142,7 @@ void try_random_model(int seed, const CompileOptions& options) {
   const std::string text = random_model(dice);
   SCOPED_TRACE(
       fmt::format("seed {}, width {}\n{}", seed, options.vector_width, text.substr(text.find("param"))));
-  Trial trial(text, options, dice);
+  RequirementProbe trial(text, options, dice);
   trial.expect_agreement();
   trial.expect_inverse_transforms();
 }

@@ -65,7 +65,7 @@ class Conditionals {
   }
 
   void expect_all_right() {
-    for (const plan::Conjugate& conjugate : plan::survey_conjugacy(*context_).conjugates) {
+    for (const plan::Conjugate& conjugate : plan::analyze_conjugacy(*context_).conjugates) {
       SCOPED_TRACE(conjugate.parameters[0]->name);
       if (conjugate.couples_elements()) {
         expect_right(plan::gaussian_step(context_, conjugate));
