@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "driver/prompt/expressions.h"
-#include "driver/prompt/help.h"
 #include "driver/request/arguments.h"
 #include "driver/shared/fitting.h"
 #include "driver/shared/inspect.h"

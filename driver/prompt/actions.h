@@ -1,4 +1,4 @@
-// The prompt's commands.
+// The prompt's commands, and their help.
 #pragma once
 
 #include <span>
@@ -21,5 +21,9 @@ std::span<const Action> actions();
 
 // By its name, or by a start of it that no other shares. Throws UsageError.
 const Action& find_action(std::string_view name);
+
+// The overview for an empty topic. Throws Error for an unknown one.
+std::string help_on(const std::string& topic, const Workspace& workspace);
+std::vector<std::string> help_topics();
 
 }  // namespace reckon

@@ -5,7 +5,6 @@
 #include <filesystem>
 
 #include "driver/prompt/actions.h"
-#include "driver/prompt/help.h"
 #include "driver/prompt/library.h"
 #include "driver/request/options.h"
 #include "driver/terminal/plots.h"

@@ -1,5 +1,4 @@
-#include "driver/prompt/help.h"
-
+// What :help prints.
 #include <fmt/format.h>
 
 #include <algorithm>
