@@ -17,6 +17,10 @@ std::vector<std::string> optional_passes() {
   return ir::optional_pass_names();
 }
 
+std::vector<std::string> cpu_names() {
+  return codegen::cpu_names();
+}
+
 struct CompiledModel::State {
   kernels::SharedContext context;
   Model model;
@@ -54,7 +58,7 @@ Evaluation CompiledModel::evaluate(In values) const {
   return evaluation;
 }
 
-std::string CompiledModel::emit(Stage stage) const {
+std::string CompiledModel::emit(Stage stage, const std::string& cpu) const {
   Context& context = *state_->context;
   const Context::GraphLock graph_lock(context);
   if (stage == Stage::ir) {
@@ -65,13 +69,21 @@ std::string CompiledModel::emit(Stage stage) const {
   if (stage == Stage::optimized) {
     return ir::print(program);
   }
-  codegen::Unit unit(program, context.options());
+  if (stage == Stage::passes) {
+    return context.pass_log().dumps();
+  }
+  if (stage == Stage::times) {
+    context.pass_log().run("code_generation", program,
+                           [&] { (void)codegen::Unit(program, context.options(), cpu).object_code(); });
+    return context.pass_log().times();
+  }
+  codegen::Unit unit(program, context.options(), cpu);
   return stage == Stage::llvm ? unit.llvm_text() : unit.assembly();
 }
 
-LibraryParts CompiledModel::library_parts() const {
+LibraryParts CompiledModel::library_parts(const std::string& cpu) const {
   const Context::GraphLock graph_lock(*state_->context);
-  return library::parts_of(*state_->context, state_->model);
+  return library::parts_of(*state_->context, state_->model, cpu);
 }
 
 double CompiledModel::compile_seconds() const {

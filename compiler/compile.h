@@ -15,7 +15,10 @@ namespace reckon {
 // The names of the passes that can be switched off.
 std::vector<std::string> optional_passes();
 
-enum class Stage { ir, optimized, llvm, assembly };
+// The processors that code can be generated for, by LLVM's names.
+std::vector<std::string> cpu_names();
+
+enum class Stage { ir, passes, times, optimized, llvm, assembly };
 
 // A model bound to its data. The kernels that it hands out keep their own code alive, and release it.
 class CompiledModel {
@@ -27,8 +30,9 @@ class CompiledModel {
   [[nodiscard]] const std::vector<Diagnostic>& warnings() const;
   [[nodiscard]] Plan plan(Strategy strategy) const;
   [[nodiscard]] Evaluation evaluate(In values) const;
-  [[nodiscard]] std::string emit(Stage stage) const;
-  [[nodiscard]] LibraryParts library_parts() const;
+  // `cpu` is one of cpu_names(), or empty for this processor.
+  [[nodiscard]] std::string emit(Stage stage, const std::string& cpu = "") const;
+  [[nodiscard]] LibraryParts library_parts(const std::string& cpu = "") const;
 
   // So far, since kernels are compiled on first use. Binding is the work that grows with the rows: checking
   // the data and tabulating what depends on them alone.

@@ -2,7 +2,8 @@ find_package(CLI11 REQUIRED)
 find_library(EDIT_LIBRARY edit REQUIRED)
 
 reckon_library(reckon_driver)
-target_compile_definitions(reckon_driver PRIVATE RECKON_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(reckon_driver PRIVATE
+  RECKON_VERSION="${PROJECT_VERSION}" RECKON_NATIVE=$<BOOL:${RECKON_NATIVE}>)
 target_link_libraries(reckon_driver PUBLIC reckon_engine PRIVATE CLI11::CLI11 ${EDIT_LIBRARY} ${UTF8PROC_LIBRARY})
 
 add_executable(reckon main.cpp)

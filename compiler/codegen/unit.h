@@ -9,13 +9,12 @@
 
 namespace reckon::codegen {
 
-// The widest vector of doubles that this processor has.
-int host_width();
+std::vector<std::string> cpu_names();
 
 class Unit {
  public:
-  // Only the constructor touches the program's graph.
-  Unit(const ir::Program& program, Options options);
+  // Only the constructor touches the program's graph. `cpu` is one of cpu_names(), or empty for the host.
+  Unit(const ir::Program& program, Options options, std::string cpu = "");
   Unit(Unit&&) noexcept;
   Unit& operator=(Unit&&) noexcept;
   ~Unit();
@@ -25,7 +24,7 @@ class Unit {
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] std::string llvm_text() const;
 
-  // For this processor. Each uses the module up.
+  // Each of these consumes the module.
   [[nodiscard]] std::string assembly();
   [[nodiscard]] std::string object_code(OptLevel level = OptLevel::full);
 
@@ -33,6 +32,7 @@ class Unit {
   struct Module;
 
   std::string name_;
+  std::string cpu_;
   Options options_;
   std::unique_ptr<Module> module_;
   KernelEnvironment environment_;

@@ -12,6 +12,7 @@ struct CompileOptions {
   // Unless it is set, the code does not depend on the data's values, and is reused for data of the same
   // shape.
   bool specialize = true;
+  bool log_passes = false;  // Stage::passes and Stage::times need it.
 };
 
 }  // namespace reckon

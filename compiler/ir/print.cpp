@@ -43,6 +43,8 @@ int precedence_of(Expr expr) {
   }
 }
 
+constexpr std::array roles = {"prior", "likelihood", "jacobian"};
+
 class Printer {
  public:
   // The expression, then a line for each part that it uses more than once.
@@ -107,6 +109,18 @@ class Printer {
       operands.push_back(slice.array != nullptr ? element(slice.array, slice.subscripts) : "_");
     }
     return fmt::format("{}({})", routine.name, fmt::join(operands, ", "));
+  }
+
+  std::string definitions(const std::vector<Family>& families) {
+    static constexpr std::array purposes = {"let", "constrain", "unconstrain", "from_cube", "draw"};
+    std::string lines;
+    for (const Family& family : families) {
+      const std::string head = element(family.array, {}) + domain(family.indices);
+      const std::string value =
+          family.value ? with_definitions(family.value, "") : call(*family.routine, family.arguments);
+      lines += fmt::format("{} {} = {}\n", purposes[static_cast<int>(family.purpose)], head, value);
+    }
+    return lines;
   }
 
   std::string block(const Statements& statements, const std::string& indent) {
@@ -216,23 +230,30 @@ std::string sketch(Expr expr, int depth) {
 }
 
 std::string print(const Model& model) {
-  static constexpr std::array purposes = {"let", "constrain", "unconstrain", "from_cube", "draw"};
-  static constexpr std::array roles = {"prior", "likelihood", "jacobian"};
   Printer printer;
-  std::string lines;
-  for (const Family& family : model.families) {
-    const auto purpose = static_cast<std::size_t>(family.purpose);
-    const std::string head = printer.element(family.array, {}) + printer.domain(family.indices);
-    const std::string value = family.value ? printer.with_definitions(family.value, "")
-                                           : printer.call(*family.routine, family.arguments);
-    lines +=
-        fmt::format("{} {} = {}\n", purpose < purposes.size() ? purposes[purpose] : "simulate", head, value);
-  }
+  std::string lines = printer.definitions(model.families);
   for (const Term& term : model.terms) {
     const std::string head = roles[static_cast<int>(term.role)] + printer.domain(term.indices);
     lines += fmt::format("{} += {}\n", head, printer.with_definitions(term.value, ""));
   }
   return lines;
+}
+
+std::string print(const Computation& computation) {
+  Printer printer;
+  std::string lines = printer.definitions(computation.families);
+  for (const Sum& sum : computation.sums) {
+    const std::string head = roles[static_cast<int>(sum.role)] + printer.domain(sum.indices);
+    const std::string target =
+        sum.array != nullptr ? " into " + printer.element(sum.array, sum.subscripts) : "";
+    lines += fmt::format("{}{} {} {}\n", head, target,
+                         sum.is_veto() ? "= -inf if" : "+=", printer.with_definitions(sum.value, ""));
+  }
+  return lines;
+}
+
+std::string print(const Statements& statements) {
+  return Printer().block(statements, "");
 }
 
 std::string print(const Program& program) {

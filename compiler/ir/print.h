@@ -3,12 +3,15 @@
 
 #include <string>
 
+#include "compiler/ir/computation.h"
 #include "compiler/ir/program.h"
 
 namespace reckon::ir {
 
 std::string print(Expr expr);
 std::string print(const Model& model);
+std::string print(const Computation& computation);
+std::string print(const Statements& statements);
 std::string print(const Program& program);
 
 // One line in the language's own syntax, without subscripts, cut short below `depth` levels.

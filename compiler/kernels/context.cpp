@@ -16,6 +16,13 @@ double seconds_now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
+ir::Model checked_model(const std::shared_ptr<const Source>& source, const DataSource& data,
+                        ir::PassLog& log) {
+  ir::Model model;
+  log.run("front_end", model, [&] { model = check(source, data); });
+  return model;
+}
+
 }  // namespace
 
 void Recipe::place(int buffer, const ir::Arrays& arrays) {
@@ -43,11 +50,12 @@ Context::CompileTimer::~CompileTimer() {
 Context::Context(const std::shared_ptr<const Source>& source, const DataSource& data,
                  const CompileOptions& options)
     : timed_since_(seconds_now()),
-      model_(check(source, data)),
-      pipeline_(graph(), options.disabled_passes, options.specialize),
+      pass_log_(options.log_passes),
+      model_(checked_model(source, data, pass_log_)),
+      pipeline_(graph(), options.disabled_passes, options.specialize, pass_log_),
       options_{options.vector_width, options.specialize} {
-  ir::validate_and_inline(model_);
-  terms_ = ir::lower_requirements(model_);
+  ir::validate_and_inline(model_, pass_log_);
+  pass_log_.run("lower_requirements", terms_, [&] { terms_ = ir::lower_requirements(model_); });
   for (const ir::Parameter& parameter : model_.parameters) {
     sources_[parameter.array] = {parameter.array};
   }

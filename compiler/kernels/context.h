@@ -81,6 +81,7 @@ class Context {
   [[nodiscard]] bool depends(const ir::Arrays& arrays, const Parameters& parameters) const;
 
   ir::PassCache& cache() { return pipeline_.cache(); }
+  ir::PassLog& pass_log() { return pass_log_; }
   ir::Program program(const Recipe& recipe);
   [[nodiscard]] const codegen::Options& options() const { return options_; }
 
@@ -93,6 +94,7 @@ class Context {
   double timed_since_;
   int running_timers_ = 0;
   double spent_ = 0;
+  ir::PassLog pass_log_;
   ir::Model model_;
   ir::Pipeline pipeline_;
   codegen::Options options_;

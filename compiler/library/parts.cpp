@@ -54,10 +54,10 @@ std::string table_of_names(std::string_view table, const std::vector<std::string
 
 class LibraryBuilder {
  public:
-  explicit LibraryBuilder(kernels::Context& context) : context_(context) {}
+  LibraryBuilder(kernels::Context& context, std::string cpu) : context_(context), cpu_(std::move(cpu)) {}
 
   void add(const kernels::Recipe& recipe) {
-    codegen::Unit unit(context_.program(recipe), context_.options());
+    codegen::Unit unit(context_.program(recipe), context_.options(), cpu_);
     tables_ += fmt::format("Kernel {0};\nstatic const void* {0}_imports[] = {{", recipe.name);
     const std::vector<codegen::Import>& imports = unit.environment().imports;
     for (std::size_t slot = 0; slot < imports.size(); ++slot) {
@@ -104,6 +104,7 @@ class LibraryBuilder {
   }
 
   kernels::Context& context_;
+  std::string cpu_;
   LibraryParts parts_{
       std::string(header_text),
       {{"exports.map", std::string(exports_text)}, {"data.bin", std::string(data_alignment, 0)}}};
@@ -115,19 +116,19 @@ class LibraryBuilder {
 
 }  // namespace
 
-LibraryParts parts_of(kernels::Context& context, const Model& model) {
+LibraryParts parts_of(kernels::Context& context, const Model& model, const std::string& cpu) {
   const kernels::BlockDesign design = design_without_discretes(context);
-  LibraryBuilder packer(context);
-  packer.add(kernels::density_recipe(context, design, false));
-  packer.add(kernels::density_recipe(context, design, true));
-  packer.add(kernels::constrain_recipe(context, design));
-  packer.add(kernels::unconstrain_recipe(context, design));
-  packer.add(kernels::natural_density_recipe(context));
+  LibraryBuilder builder(context, cpu);
+  builder.add(kernels::density_recipe(context, design, false));
+  builder.add(kernels::density_recipe(context, design, true));
+  builder.add(kernels::constrain_recipe(context, design));
+  builder.add(kernels::unconstrain_recipe(context, design));
+  builder.add(kernels::natural_density_recipe(context));
   const auto lacks_cube = [](const ir::Parameter& parameter) { return parameter.no_cube.has_value(); };
   if (std::ranges::none_of(context.model().parameters, lacks_cube)) {
-    packer.add(kernels::cube_recipe(context));
+    builder.add(kernels::cube_recipe(context));
   }
-  return packer.finish(model);
+  return builder.finish(model);
 }
 
 }  // namespace reckon::library

@@ -7,6 +7,6 @@
 namespace reckon::library {
 
 // Needs a GraphLock.
-LibraryParts parts_of(kernels::Context& context, const Model& model);
+LibraryParts parts_of(kernels::Context& context, const Model& model, const std::string& cpu);
 
 }  // namespace reckon::library

@@ -15,8 +15,9 @@ struct Pass {
 };
 
 struct StatementPass {
-  const char* name;  // Null if it cannot be switched off.
+  const char* name;
   Statements (*run)(Statements);
+  bool optional = true;
 };
 
 constexpr auto density_passes = std::to_array<Pass>({
@@ -42,11 +43,11 @@ constexpr auto kernel_passes = std::to_array<Pass>({
     {"select_lookups", select_lookups},
 });
 
-// After differentiation, which gives better slopes for the functions as they were written.
+// After differentiation, which gives better derivatives for the functions as they were written.
 constexpr auto statement_passes = std::to_array<StatementPass>({
     {"peel_first_steps", peel_first_steps},
     {"carry_recurrences", carry_recurrences},
-    {nullptr, expand_functions},
+    {"expand_functions", expand_functions, false},
     {"multiply_logs", multiply_logs},
 });
 
@@ -64,21 +65,21 @@ std::vector<std::string> optional_pass_names() {
     names.insert(pass.name);
   }
   for (const StatementPass& pass : statement_passes) {
-    if (pass.name != nullptr) {
+    if (pass.optional) {
       names.insert(pass.name);
     }
   }
   return {names.begin(), names.end()};
 }
 
-void validate_and_inline(Model& model) {
-  validate(model);
+void validate_and_inline(Model& model, PassLog& log) {
+  log.run("validate", model, [&] { validate(model); });
   // Not optional: bernoulli(p) is only as accurate as bernoulli(logit = x) once p's definition is in view.
-  inline_families(model);
+  log.run("inline", model, [&] { inline_families(model); });
 }
 
-Pipeline::Pipeline(Graph& graph, std::set<std::string> disabled, bool specialize)
-    : disabled_(std::move(disabled)), cache_(graph, specialize) {
+Pipeline::Pipeline(Graph& graph, std::set<std::string> disabled, bool specialize, PassLog& log)
+    : disabled_(std::move(disabled)), cache_(graph, specialize), log_(log) {
   for (const Pass& pass : computation_passes()) {
     if (pass.reads_data_values && !specialize) {
       disabled_.insert(pass.name);
@@ -89,7 +90,7 @@ Pipeline::Pipeline(Graph& graph, std::set<std::string> disabled, bool specialize
 void Pipeline::simplify(Computation& density) {
   for (const Pass& pass : density_passes) {
     if (!disabled_.contains(pass.name)) {
-      pass.run(density, cache_);
+      log_.run(pass.name, density, [&] { pass.run(density, cache_); });
     }
   }
 }
@@ -98,14 +99,17 @@ Statements Pipeline::compile(Computation computation, const std::vector<Gradient
   drop_unread_families(computation);
   for (const Pass& pass : kernel_passes) {
     if (!disabled_.contains(pass.name)) {
-      pass.run(computation, cache_);
-      drop_unread_families(computation);
+      log_.run(pass.name, computation, [&] {
+        pass.run(computation, cache_);
+        drop_unread_families(computation);
+      });
     }
   }
-  Statements statements = lower(computation, gradients);
+  Statements statements;
+  log_.run("lower", statements, [&] { statements = lower(computation, gradients); });
   for (const StatementPass& pass : statement_passes) {
-    if (pass.name == nullptr || !disabled_.contains(pass.name)) {
-      statements = pass.run(std::move(statements));
+    if (!pass.optional || !disabled_.contains(pass.name)) {
+      log_.run(pass.name, statements, [&] { statements = pass.run(std::move(statements)); });
     }
   }
   return statements;

@@ -49,7 +49,7 @@ Exit check_command(const Request& request) {
 }
 
 Exit emit_command(const Request& request) {
-  print(render_stage(read_problem(request), request.stage));
+  print(render_stage(read_problem(request), request.stage, request.cpu));
   return Exit::done;
 }
 

@@ -52,9 +52,9 @@ std::vector<Command> command_table() {
         {"--draws", "--ess", "--threads", "--checkpoint-every", "--all", "--json", "--strict"}},
        resume_command},
       {{"compile", model, "Write the density and its gradient as a shared library, with a C header",
-        model_options({"-o,--output"})},
+        model_options({"-o,--output", "--cpu"})},
        compile_command},
-      {{"emit", model, "Print a stage of the compiler", model_options({"--stage"})}, emit_command},
+      {{"emit", model, "Print a stage of the compiler", model_options({"--stage", "--cpu"})}, emit_command},
       {{"time", model, "Measure compiling, the density and the gradient", model_options({"--json"})},
        time_command},
   };

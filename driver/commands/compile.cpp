@@ -38,9 +38,18 @@ Exit compile_command(const Request& request) {
   refuse_to_replace(request.out, request.operands);
   refuse_to_replace(header, request.operands);
   refuse_foreign_header(header);
-  const LibraryParts parts = compile_request(request).compiled().library_parts();
+  const LibraryParts parts = compile_request(request).compiled().library_parts(request.cpu);
   write_file(request.out, link_library(parts));
   write_file(header, parts.header);
+  if (RECKON_NATIVE && !request.cpu.empty()) {
+    print_diagnostics(
+        {{.message = fmt::format("the model's code is for {}, but the library's special functions and matrix "
+                                 "routines may not run there",
+                                 request.cpu),
+          .notes = {"they come from this build of reckon, which is tuned for the processor that built it",
+                    "use a packaged reckon, or build it with -DRECKON_NATIVE=OFF"},
+          .severity = Severity::warning}});
+  }
   print(fmt::format("wrote {} and {}\n", request.out, header.string()));
   return Exit::done;
 }

@@ -89,9 +89,9 @@ void show_stage(Workspace& workspace, const Words& words) {
     options.insert(options.begin(), "--stage");
   }
   if (const auto request =
-          read_request({":emit", "", "Print a stage", model_options({"--stage"})}, options)) {
+          read_request({":emit", "", "Print a stage", model_options({"--stage", "--cpu"})}, options)) {
     print(render_stage(request->stage == "ast" ? workspace.problem() : adjusted_problem(workspace, *request),
-                       request->stage));
+                       request->stage, request->cpu));
   }
 }
 

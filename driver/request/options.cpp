@@ -141,6 +141,8 @@ std::vector<Option> model_option_table() {
        [](Request& r, Word w) { r.compile.disabled_passes.insert(choice_from(w, optional_passes())); }},
       {"--vector-width", "N", "Doubles in a vector: 1, 2, 4 or 8 (default: the processor's)",
        [](Request& r, Word w) { r.compile.vector_width = std::stoi(choice_from(w, {"1", "2", "4", "8"})); }},
+      {"--cpu", "NAME", "Generate code for this processor, such as x86-64-v3 (default: this machine's)",
+       [](Request& r, Word w) { r.cpu = choice_from(w, cpu_names()); }},
       {"--stage", "STAGE", fmt::format("One of {} (default optimized)", fmt::join(stage_names(), ", ")),
        [](Request& r, Word w) { r.stage = choice_from(w, stage_names()); }},
       {"--simulations", "N", "Data sets to simulate and fit (default 500)",
@@ -213,7 +215,7 @@ std::vector<std::string> method_names() {
 }
 
 std::vector<std::string> stage_names() {
-  return {"ast", "ir", "optimized", "llvm", "asm"};
+  return {"ast", "ir", "passes", "times", "optimized", "llvm", "asm"};
 }
 
 }  // namespace reckon

@@ -15,6 +15,7 @@ struct Request : FitOptions {
   std::vector<Assignment> settings;
   std::vector<Assignment> point;
   CompileOptions compile;
+  std::string cpu;  // Empty for this processor.
   std::string stage = "optimized";
   std::size_t simulations = 500;
 

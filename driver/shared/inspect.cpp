@@ -10,13 +10,15 @@
 
 namespace reckon {
 
-std::string render_stage(const Problem& problem, const std::string& stage) {
+std::string render_stage(Problem problem, const std::string& stage, const std::string& cpu) {
   if (stage == "ast") {
     return syntax::print(syntax::parse(problem.source));
   }
-  const std::map<std::string, Stage> stages = {
-      {"ir", Stage::ir}, {"optimized", Stage::optimized}, {"llvm", Stage::llvm}, {"asm", Stage::assembly}};
-  return CompiledProblem(problem).compiled().emit(stages.at(stage));
+  const std::map<std::string, Stage> stages = {{"ir", Stage::ir},       {"passes", Stage::passes},
+                                               {"times", Stage::times}, {"optimized", Stage::optimized},
+                                               {"llvm", Stage::llvm},   {"asm", Stage::assembly}};
+  problem.options.log_passes = stage == "passes" || stage == "times";
+  return CompiledProblem(problem).compiled().emit(stages.at(stage), cpu);
 }
 
 std::string render_plan(const CompiledProblem& compiled, const std::string& method) {

@@ -8,7 +8,7 @@
 namespace reckon {
 
 // `stage` is one of stage_names().
-std::string render_stage(const Problem& problem, const std::string& stage);
+std::string render_stage(Problem problem, const std::string& stage, const std::string& cpu);
 
 std::string render_plan(const CompiledProblem& compiled, const std::string& method);
 

@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+import platform
 import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +23,13 @@ def load(reckon, *operands):
 
 def doubles(*values):
     return (ctypes.c_double * len(values))(*values)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names an x86 processor")
+def test_a_library_for_the_oldest_processor(reckon):
+    library = load(reckon, reckon.write("wide.model", "param x[99] ~ logistic(0, 1)"), "--cpu", "x86-64")
+    x = [k / 7 - 5 for k in range(99)]
+    assert library.reckon_log_density(doubles(*x)) == pytest.approx(stats.logistic.logpdf(x).sum(), rel=1e-13)
 
 
 def test_every_function_on_a_coin(reckon):

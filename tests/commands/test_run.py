@@ -1,6 +1,7 @@
 """run, check, eval, emit and time."""
 
 import math
+import platform
 import re
 
 import pytest
@@ -104,6 +105,28 @@ def test_compiler_options_do_not_change_the_density(reckon):
 )
 def test_emit(reckon, stage, mark):
     assert mark in reckon("emit", "mean.model", "mean.csv", "--stage", stage).stdout
+
+
+def test_emit_shows_the_ir_after_each_pass_and_its_time(reckon):
+    words = ["emit", "groups.model", "groups.csv", "--no-pass", "unroll", "--stage"]
+    parts = re.split(r"^# after (\w+)(?:: no change)?\n", reckon(*words, "passes").stdout, flags=re.MULTILINE)
+    names, dumps = parts[1::2], [text.strip() for text in parts[2::2] if text]
+    assert names[0] == "front_end" and "collapse_rows" in names and "unroll" not in names
+    assert "require" in dumps[0]
+    assert dumps[-1].split() == reckon(*words, "optimized").stdout.split()[3:-1]
+
+    rows = [line.split() for line in reckon(*words, "times").stdout.splitlines()]
+    assert [row[0] for row in rows] == [*names, "code_generation", "total"]
+    assert sum(float(row[1]) for row in rows[:-1]) == pytest.approx(float(rows[-1][1]), abs=0.02)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 processors")
+def test_emit_for_another_processor(reckon):
+    model = reckon.write("wide.model", "param x[1000] ~ logistic(0, 1)")
+    for cpu, widest in [("x86-64", "xmm"), ("x86-64-v3", "ymm"), ("x86-64-v4", "zmm")]:
+        assembly = reckon("emit", model, "--stage", "asm", "--cpu", cpu).stdout
+        assert max(re.findall(r"[xyz]mm", assembly)) == widest
+    assert "x86-64-v3" in reckon.error("emit", model, "--cpu", "i486", status=2)
 
 
 def test_time(reckon):
