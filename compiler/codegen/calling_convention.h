@@ -29,7 +29,8 @@ struct KernelEnvironment {
 using Entry = void (*)(const double* const* buffers, const void* const* imports, const double* constants,
                        double* scratch, void* random);
 
-// Of LLVM's back end. Hasty code takes a quarter of the time to make, and about twice as long to run.
+// How hard LLVM's back end works. Unoptimised code takes a quarter of the time to generate, and about twice
+// as long to run.
 enum class OptLevel { unoptimized, full };
 
 struct Options {

@@ -39,7 +39,7 @@ struct Computation {
   Arrays results;  // The families that are wanted even if nothing here reads them.
 };
 
-// An array, and where its slopes go.
+// An array to differentiate with respect to, and the array that receives the gradient.
 struct GradientTarget {
   const Array* array = nullptr;
   const Array* gradient = nullptr;

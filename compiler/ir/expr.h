@@ -62,9 +62,9 @@ enum class Op : std::uint8_t {
   log1p_exp,
   log1m_exp,
   inv_logit,
-  detach,  // Its operand, with slope 0.
+  detach,  // Its operand, with derivative 0.
 
-  select,  // (condition, then, otherwise): value and slope depend on the chosen branch alone.
+  select,  // (condition, then, otherwise): value and derivative depend on the chosen branch alone.
   call,    // (arguments...) of a native function.
   draw,    // (arguments..., indices...) of a native generator: a fresh variate for each value of the indices.
   require,  // (condition, value, shown...): see Requirement.

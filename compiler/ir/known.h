@@ -28,10 +28,10 @@ class BindTimer {
 // An Interpreter::FailureHandler.
 [[noreturn]] void throw_failure(Interpreter& interpreter, Expr requirement);
 
-// Of a known expression without free indices.
+// The value of a known expression that has no free indices.
 double evaluate(Expr expr);
 
-// Of a known expression, in the row-major order of shape_of(indices).
+// The values of a known expression, in the row-major order of shape_of(indices).
 std::vector<double> tabulate(const Exprs& indices, Expr expr);
 
 // Binds the array of every Purpose::always family that data alone decide, and removes the family.

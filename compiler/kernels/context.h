@@ -24,7 +24,7 @@ struct Recipe {
   std::string name;
   std::vector<ir::Argument> arguments;
   std::vector<Phase> phases;
-  // Up to this cost, the kernel does without vectors, and is compiled in haste until it has been much used.
+  // Up to this cost, the kernel uses no vectors, and is optimised only once it has been called many times.
   double most_scalar_cost = 300;
 
   // Places arrays one after another in a buffer.
@@ -45,7 +45,7 @@ class Context {
     Context& context_;
   };
 
-  // Gives one thread the graph.
+  // Gives one thread sole use of the expression graph, and times it as compiling.
   class GraphLock {
    public:
     explicit GraphLock(Context& context) : lock_(context.mutex_), timer_(context) {}

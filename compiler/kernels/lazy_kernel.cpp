@@ -44,7 +44,7 @@ void LazyKernel::State::compile() {
     }
     return codegen::Unit(*program, options);
   };
-  // Most of the time goes after the turn, when other threads may compile other kernels.
+  // The slow part comes after the lock is released, so other threads can compile other kernels meanwhile.
   codegen::Unit unit = prepare();
   if (options.scalar_only && options.specialize && !unoptimized) {
     unoptimized.emplace(std::move(unit), codegen::OptLevel::unoptimized, program->graph);

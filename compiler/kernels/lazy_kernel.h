@@ -1,8 +1,8 @@
 // A kernel that is compiled on its first call. Copies share the code.
 //
-// Most kernels of a small model would take longer to optimise than they will ever run. Such a one is compiled
-// in haste, and again with care if it turns out to be much used. Both versions give the very same bits, so
-// the moment of the change, which depends on the threads, affects no result.
+// Most kernels of a small model would take longer to optimise than they will ever run. They are first
+// compiled without optimisation, and again with it after many calls. Both versions give the very same bits,
+// so the moment of the change, which depends on the threads, affects no result.
 #pragma once
 
 #include <atomic>

@@ -1,4 +1,5 @@
-// Why a density ends at some values: because the model says so, or by accident.
+// A wall is a boundary at which the density drops to zero. This finds whether the model declares it, as with
+// a truncation, or whether it is an accident, such as the log of a negative number.
 #pragma once
 
 #include "compiler/kernels/context.h"

@@ -1,4 +1,4 @@
-// A proof, from its form alone, that a density ends only where the model says so.
+// Proves from the form of a density that it drops to zero only at boundaries that the model declares.
 #pragma once
 
 #include "compiler/kernels/context.h"

@@ -6,7 +6,7 @@ namespace reckon::ir {
 namespace {
 
 // These are built from exp(-|x|) so as never to overflow. The builder would fold log1p(exp(x)) straight back,
-// were the exp not detached; the slopes have been taken by now.
+// were the exp not detached; the derivatives have been taken by now.
 Expr small_exp(Expr x) {
   return apply(Op::detach, exp(-apply(Op::abs, x)));
 }

@@ -48,7 +48,8 @@ void select_lookups(Computation& computation, PassCache& cache);
 void sort_groups(Computation& computation, PassCache& cache);
 void split_runs(Computation& computation, PassCache& cache);
 
-// Orders the loops. With slopes, it adds the reverse sweep that gives the gradient of the seeded sums.
+// Orders the loops. Given gradient targets, it adds the reverse sweep that gives the gradient of the seeded
+// sums.
 Statements lower(const Computation& computation, const std::vector<GradientTarget>& gradients);
 
 // Takes the first step of a recurrence out of its loop, if that spares the others a test.
@@ -57,7 +58,8 @@ Statements peel_first_steps(Statements statements);
 // Hands each step of a recurrence to the next in registers.
 Statements carry_recurrences(Statements statements);
 
-// Spells log1p_exp, inv_logit and their kin in exp and log1p, so that a value and its slope share one exp.
+// Spells log1p_exp, inv_logit and their kin in exp and log1p, so that a value and its derivative share one
+// exp.
 Statements expand_functions(Statements statements);
 
 // Turns sums of logarithms into logarithms of products.

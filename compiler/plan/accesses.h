@@ -10,7 +10,7 @@ struct Access {
   ir::Exprs elements;  // The loads that each summand makes. Empty if it may read any number of them.
 };
 
-// Of the sums that depend on the parameter, apart from Jacobians.
+// One for each sum that depends on the parameter, apart from Jacobians.
 std::vector<Access> accesses_of(const Context& context, const std::vector<ir::Sum>& density,
                                 const ir::Parameter& parameter);
 

@@ -1,6 +1,6 @@
 // A hierarchy in other coordinates: x = location + scale * u. With little data, u is nearly independent of
 // the scale where x would lie in a funnel. Any location and scale give the same posterior, so they are simply
-// read off the look of the prior.
+// guessed from the form of the prior.
 #pragma once
 
 #include "compiler/kernels/block.h"

@@ -70,24 +70,26 @@ class Context {
   // The arrays that the model names, with their origins if they are inputs.
   std::unordered_map<const ir::Array*, std::shared_ptr<const Origin>> named;
   std::unordered_map<std::string, std::shared_ptr<const Origin>> origins;
-  // What reads one of these may be part of a recurrence, so it has to share the recurrence's loops.
+  // A temporary that reads one of these arrays may be part of a recurrence, so it must run in the same loops.
   std::unordered_set<const ir::Array*> sequential;
   std::unordered_set<const ir::Array*> predictor_gaps;  // Cells that must not be read; see predictor_gaps.h.
-  std::vector<ir::Family> routines;                     // Those called so far; see temporaries.h.
+  std::vector<ir::Family> routines;  // The matrix routines called so far; see temporaries.h.
 
-  // `expr`, if it is an element of a named array; else `text`, which is how the model spells it.
+  // How a message refers to `expr`: by name and subscripts if it is an element of a named array, and
+  // otherwise by `text`, its spelling in the model.
   [[nodiscard]] Mention mention(Expr expr, std::string_view text, const Exprs& subscripts = {}) const;
 
-  // An integer array that is not known, but lies in a range wherever the density is finite.
+  // Records that an integer array which depends on parameters lies in this range wherever the density is
+  // finite.
   void note_range(const ir::Array* array, ir::Range range);
-  // The same integer with a finite range, if those of the arrays that it reads give it one.
+  // Clamps the arrays that `integer` reads to their recorded ranges, so that its own range may become finite.
   Expr bounded(Expr integer);
 
   // Computes the families of the current statement that data alone decide.
   void bind_known();
   void finish_statement();
 
-  // Lowering starts again from a mark when it has learned what it needed; see block.h.
+  // A block may be lowered several times (lower/block.h). Rewinding to a mark discards an earlier attempt.
   struct Mark {
     std::size_t families, terms, parameters, outputs, routines, replicates;
   };

@@ -5,11 +5,11 @@
 
 namespace reckon::front {
 
-// Those that always hold, and those for this purpose.
+// The families that every kernel uses, and those for this purpose.
 std::vector<ir::Family> families_for(std::span<const ir::Family> families,
                                      ir::Purpose purpose = ir::Purpose::always);
 
-// The arrays that are computed in turn with this one, itself included. None, unless it depends on itself.
+// The arrays in the same recurrence as this one, itself included. Empty if it does not depend on itself.
 ir::Arrays recurrence_of(const std::vector<ir::Family>& families, const ir::Array* array);
 
 // Whether a term other than its own prior depends on a parameter.

@@ -10,7 +10,8 @@
 
 namespace reckon::front {
 
-// Of `expression`, which gave `value`; null unless it is a size that has grown, or arithmetic on one.
+// What `expression`, whose fitted value is `value`, comes to with the new rows. Null unless it is a size that
+// has grown, or arithmetic on one.
 std::shared_ptr<const GrownValue> grown_value(const Scope& scope, const Expression& expression,
                                               const Value& value);
 

@@ -1,4 +1,4 @@
-// Labels in expressions, where they stand for their places.
+// Labels in expressions, where each stands for its position in the list of labels.
 #pragma once
 
 #include "compiler/front/core/scope.h"
@@ -17,7 +17,7 @@ void require_same_numbering(const Span& subscript, const std::vector<std::string
 void require_same_numbering(const Scope& scope, const Expression& subscript, std::string_view array,
                             const std::vector<std::string>& of_array);
 
-// Of labels that differ only in case, spaces or punctuation, or are the same number.
+// Warns of labels that differ only in case, spaces or punctuation, or are the same number.
 void warn_of_twin_labels(Context& context, const syntax::Name& input, const std::vector<std::string>& labels);
 
 }  // namespace reckon::front

@@ -11,7 +11,7 @@ Value lower(const Scope& scope, const Expression& expression);
 Expr lower_scalar(const Scope& scope, const Expression& expression, std::string_view role);
 // A size or the end of a range: an integer with a finite range, and a constant if data alone decide it.
 Expr lower_size(const Scope& scope, const Expression& expression);
-// `value`, which `expression` gave, as integers.
+// `value`, the result of `expression`, with the type integer. Throws if it is real.
 Value as_integers(const Scope& scope, Value value, const Expression& expression, std::string_view role);
 
 // The body of a function, or of a part of a distribution, in a scope that holds its arguments.

@@ -59,11 +59,11 @@ using Checks = std::vector<Check>;
 Check for_all(const Exprs& indices, Check check);
 void append(Checks& checks, const Checks& more);
 
-// `value` if the checks hold; the first of them is tested first.
+// `value` if the checks hold, and otherwise `fallback`. A failure reports the first check that failed.
 Expr enforce(const Checks& checks, Expr value, double fallback,
              ir::Requirement::Kind kind = ir::Requirement::Kind::general);
 
-// The same where failing is no mistake, and needs no message.
+// Like `enforce`, but a failed check gives `fallback` without any message.
 Expr only_if(const Checks& checks, Expr value, double fallback);
 
 std::string describe_number(double number);

@@ -11,11 +11,12 @@ struct IncompleteData;
 
 struct Binding {
   Value value;
-  // In place of `value`, where that depends on the place of reading: in a recurrence, or with missing cells.
+  // If set, it is called instead of using `value`. Recurrences and data with missing cells need to know where
+  // they are read.
   std::function<Value(const Span& place)> read;
-  Labels labels;       // Of a count of labels.
-  Labels levels;       // Of labelled data.
-  bool given = false;  // It is the name under which a distribution's argument was passed.
+  Labels labels;       // If the name is a size that counts labels.
+  Labels levels;       // If the name is an input of labels.
+  bool given = false;  // The caller passed a distribution's argument by this name.
   const ir::Array* array = nullptr;
   std::shared_ptr<IncompleteData> incomplete;  // Of observed data with missing cells.
   std::optional<Value> gaps;                   // Of an input: whether each cell is missing.

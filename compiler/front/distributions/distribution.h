@@ -9,7 +9,7 @@ namespace reckon::front {
 
 enum class Tail { lower, upper };
 
-// One of an array of draws.
+// The position of one draw in an array of draws.
 struct DrawPosition {
   // The indices that count the draws. An argument with n more dimensions than it needs takes the list of n.
   std::vector<Exprs> layouts;
@@ -28,7 +28,7 @@ struct Argument {
   [[nodiscard]] CheckedValue at(const DrawPosition& place, const std::string& owner) const;
 };
 
-// A use of a part that the distribution does not have.
+// Thrown when a model needs a part, such as log_cdf, that the distribution does not define.
 class MissingPart : public Error {
  public:
   using Error::Error;
@@ -54,14 +54,15 @@ class Distribution {
   bool circular = false;   // The ends of its support are joined.
   Exprs leading;           // The shape of the array of draws that the arguments imply.
 
-  // Narrows it to one draw. What follows is valid from then on, while the indices of the place are open.
+  // Selects the arguments of one draw. The members below are valid only after this call, and while the
+  // position's indices are open.
   virtual void open(const DrawPosition& place) = 0;
 
   Domain support;
   Checks valid_arguments;
 
   virtual Checks admits(const CheckedValue& x) { return check_domain(context, support, x, name); }
-  // For valid arguments, and an x that it admits.
+  // Assumes that the arguments are valid and that x is in the support.
   virtual Expr log_density(const Value& x) = 0;
   // log P(X <= x) or log P(X > x), for any x.
   Expr log_tail(Tail tail, Expr x);
@@ -90,13 +91,13 @@ using DistributionPointer = std::unique_ptr<Distribution>;
 void require_alike(const Distribution& first, const Distribution& other);
 
 DistributionPointer lower_distribution(const Scope& scope, const Expression& call);
-// One of the library's, on constant arguments, that the compiler puts in at `span`.
+// A library distribution with constant arguments, which the compiler itself inserts at `span`.
 DistributionPointer lower_library_distribution(Context& context, const std::string& name,
                                                const std::vector<double>& arguments, const Span& span);
 Argument lower_argument(const Scope& scope, const Expression& expression, std::string name,
                         std::size_t rank = 0);
 
-// Those that combine others. Each has a file.
+// One function for each kind of distribution. Each is in the file named for that kind.
 DistributionPointer lower_defined(const Scope& scope, const Expression& call,
                                   const syntax::Distribution& definition);
 DistributionPointer lower_truncated(const Scope& scope, const Expression& call);

@@ -35,7 +35,7 @@ struct CheckedValue {
   [[nodiscard]] std::string_view text() const { return name.empty() ? span.text() : name; }
 };
 
-// Of a draw from the distribution `owner`, or of its argument if that is named.
+// Checks that a value lies in a domain. It is a draw from the distribution `owner`, or else its `argument`.
 Checks check_domain(Context& context, const Domain& domain, const CheckedValue& subject,
                     const std::string& owner, const std::string& argument = "");
 

@@ -7,7 +7,7 @@ namespace reckon::front {
 
 struct ParameterSpec {
   ir::Reported reported;
-  Exprs indices;  // They count its draws.
+  Exprs indices;  // One for each dimension of the array of draws.
   // For missing cells: the indices at which the distribution is open, and their values in terms of `indices`.
   Exprs of_distribution;
   Exprs replacements;
@@ -16,7 +16,7 @@ struct ParameterSpec {
 // Throws if the distribution cannot be the distribution of a parameter.
 void require_prior(const Distribution& distribution);
 
-// Of a discrete distribution's values.
+// The values that a discrete distribution can take.
 ir::Range range_of(const Distribution& distribution);
 
 std::vector<std::vector<std::string>> labels_of(const Context& context, const Exprs& indices);

@@ -15,7 +15,8 @@ namespace reckon::front {
 
 class Block;
 
-// Thrown on reading an array of which nothing is known yet. It ends that branch or statement of the pass.
+// Thrown on reading an array whose type and shape are not known yet. It ends that branch or statement of the
+// pass.
 struct Undetermined {
   const Block* block;
 };
@@ -42,7 +43,7 @@ class Block {
   // The array for it, which has `Block::outer_indices` before these indices. A parameter's range is known in
   // advance.
   const ir::Array* finish(const Statement& definition, const Exprs& indices, Type type, ir::Range range = {});
-  // A definition that does not read itself needs no array. A local one is finished as a mere value.
+  // A definition that does not read itself needs no array. If it is also local, it stays an expression.
   [[nodiscard]] bool needs_array(const Statement& definition) const {
     return &definition != &root_ || members_.front().was_read;
   }

@@ -21,7 +21,7 @@ struct MatchedArgument {
 std::vector<FormalArgument> formals_of(const syntax::Function& function);
 std::vector<FormalArgument> formals_of(const syntax::Distribution& distribution);
 
-// One for each slot.
+// One for each formal argument, in their order.
 std::vector<MatchedArgument> match_arguments(const syntax::Expression& call,
                                              const std::vector<FormalArgument>& slots);
 

@@ -1,4 +1,4 @@
-// What the definitions in `for` blocks build, going by their subscripts.
+// Finds, from their subscripts, which definitions in a `for` block build arrays.
 #pragma once
 
 #include "grammar/syntax.h"

@@ -1,4 +1,4 @@
-// Which inputs a model observes, going by its text.
+// Finds which inputs a model observes, from its syntax tree alone.
 #pragma once
 
 #include <set>
@@ -19,7 +19,7 @@ bool lies_behind_observation(const std::string& input, const std::vector<syntax:
 // condition or a subscript.
 std::vector<const syntax::Expression*> names_passed_through(const syntax::Expression& formula);
 
-// Those names, with the same names of each `let` among them.
+// The names from names_passed_through, following each `let` among them to the names in its own formula.
 std::set<std::string> names_behind(const syntax::Expression& formula,
                                    const std::vector<syntax::Statement>& program);
 

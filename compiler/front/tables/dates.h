@@ -8,7 +8,7 @@
 
 namespace reckon {
 
-// Of the input's texts, which together decide whether the day or the month comes first. NaN for a missing
+// Parses the input's texts, which together decide whether the day or the month comes first. NaN for a missing
 // cell. Throws an Error without a span.
 std::vector<double> read_dates(const Input& input, std::vector<std::string>& warnings);
 

@@ -16,7 +16,7 @@ bool all_numeric(const std::vector<std::string>& labels);
 
 // In quotes, shortened and without control characters, for a message.
 std::string quoted_label(std::string_view label);
-// The first few, likewise.
+// The first few labels, quoted in the same way.
 std::string quoted_labels(const std::vector<std::string>& labels);
 
 // In the order of their first appearance. An empty text is a missing cell, and no label.
@@ -34,8 +34,8 @@ struct MergedLabels {
   std::vector<std::string> labels;  // Sorted as numbers if all are, else by code point.
   std::optional<std::pair<std::string, std::string>> joined;  // An example of two spellings of one.
 };
-// Of the distinct labels of several columns. Different text is a different label, except that 1.0 is 1 if no
-// column has both: pandas writes whole numbers so once a column has a gap.
+// Merges the distinct labels of several columns. Different text is a different label, except that 1.0 is 1 if
+// no column has both: pandas writes whole numbers so once a column has a gap.
 MergedLabels merge_labels(const std::vector<std::vector<std::string>>& columns);
 
 // Finds labels in a list, from 0. If the list lacks 1.0, then 1 stands for it, and the other way round.

@@ -8,7 +8,8 @@
 namespace reckon::ir {
 namespace {
 
-// Whether an infinite slope may lie below, within the same loop. An outer loop's share is tested anyway.
+// Whether an infinite derivative may lie below, within the same loop. An outer loop's adjoint is tested
+// anyway.
 bool may_be_steep(Expr expr) {
   const auto is_near = [&](Expr node) {
     return !node.known() && node->indices.size() >= expr->indices.size();
@@ -140,7 +141,7 @@ OperandAdjoint element_adjoint(Expr reduction, Expr element, Expr adjoint) {
     case Op::log_sum_exp:
       return unless_vanished(element, adjoint, exp(gap_between(element, reduction)));
     default:
-      // Elements that tie for an extreme share its slope.
+      // Elements that tie for an extreme share its derivative.
       return {adjoint / sum(reduction[0], equal(reduction[1], reduction)), equal(element, reduction)};
   }
 }

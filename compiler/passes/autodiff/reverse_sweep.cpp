@@ -58,7 +58,7 @@ void ReverseSweep::seed(Expr value, Expr weight) {
 }
 
 bool ReverseSweep::is_active(Expr expr) const {
-  if (expr.is(Op::load)) {  // Its subscripts may read parameters, but pass on no slope.
+  if (expr.is(Op::load)) {  // Its subscripts may read parameters, but pass on no derivative.
     return expr->type == Type::real && adjoints_.contains(expr->array);
   }
   return expr->type == Type::real &&
@@ -139,7 +139,7 @@ void ReverseSweep::tally(Expr node, const GuardedAdjoint& flow) {
 
 void ReverseSweep::propagate(Expr node, const GuardedAdjoint& flow) {
   if (is_reduction(node->op)) {
-    // The slopes may hold the reduction itself, so its reverse loop needs an index of its own.
+    // The derivatives may hold the reduction itself, so its reverse loop needs an index of its own.
     const Expr index = graph_.index(node[0][0], node[0][1]);
     const Expr element = substitute(node[1], {node[0]}, {index});
     const OperandAdjoint share = element_adjoint(node, element, flow.adjoint);

@@ -1,5 +1,6 @@
 // Reverse differentiation without a tape. Within a loop's body, adjoints are expressions; only those that
-// leave a loop, or reach an array, are added to memory. Values that the slopes need are shared or recomputed.
+// leave a loop, or reach an array, are added to memory. Values that the derivatives need are shared or
+// recomputed.
 #pragma once
 
 #include <deque>
