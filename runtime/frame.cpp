@@ -37,6 +37,18 @@ std::vector<double> invert_lower(const std::vector<double>& lower, std::size_t s
   return inverse;
 }
 
+// vector = lower' vector
+void multiply_transposed(In lower, bool diagonal, Out vector) {
+  const std::size_t size = vector.size();
+  for (std::size_t i = 0; i < size; ++i) {
+    const double factor = vector[i];
+    for (std::size_t j = 0; j < i && !diagonal; ++j) {
+      vector[j] += lower[i * size + j] * factor;
+    }
+    vector[i] = lower[diagonal ? i : i * size + i] * factor;
+  }
+}
+
 }  // namespace
 
 Scatter::Scatter(In origin, bool correlated)
@@ -152,6 +164,14 @@ void Frame::stretch(In z, Out step) const {
 void Frame::colour(In z, Out x) const {
   stretch(z, x);
   std::ranges::transform(x, centre_, x.begin(), std::plus());
+}
+
+void Frame::whiten_adjoint(Out gradient) const {
+  multiply_transposed(inverse_, diagonal_, gradient);
+}
+
+void Frame::colour_adjoint(Out gradient) const {
+  multiply_transposed(root_, diagonal_, gradient);
 }
 
 void Frame::axis(std::size_t index, Out step) const {

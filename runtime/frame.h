@@ -45,6 +45,9 @@ class Frame {
   void colour(In z, Out x) const;
   void stretch(In z, Out step) const;            // root z
   void axis(std::size_t index, Out step) const;  // A column of the root.
+  // Each takes a gradient back through its function, in place.
+  void whiten_adjoint(Out gradient) const;
+  void colour_adjoint(Out gradient) const;
   [[nodiscard]] double squared_distance(In x) const;
 
   // The same shape elsewhere, `factor` times as wide.

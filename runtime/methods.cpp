@@ -21,13 +21,20 @@ Result run_automatic(const Task& task) {
       }
     }
   }
+  if (!task.plan.second_choice) {
+    return run_chains(task);
+  }
   const Stopwatch stopwatch;
-  const std::string creeping = task.plan.second_choice ? creeping_variable(task) : "";
+  Starts starts = choose_starts(task, task.options.chains);
+  const std::string creeping = creeping_variable(task, starts.values[0]);
   const Plan plan =
       creeping.empty() ? task.plan
                        : task.plan.second_choice(creeping + " moved too slowly in a trial of Gibbs sampling");
   const double trial_seconds = stopwatch.seconds();
-  Result result = run_chains({task.model, plan, task.options, task.monitor, task.workers, task.checkpoints});
+  Result result =
+      creeping.empty()
+          ? run_chains_from(task, std::move(starts))
+          : run_chains({task.model, plan, task.options, task.monitor, task.workers, task.checkpoints});
   result.seconds.warmup += trial_seconds;
   return result;
 }

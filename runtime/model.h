@@ -168,7 +168,8 @@ struct Plan {
   std::vector<Step> steps;
   std::vector<Choice> choices;
   std::optional<ClosedPosterior> closed;  // Not looked for under `nuts` and `mh`.
-  // Where `automatic` has chosen Gibbs sampling: makes the plan for NUTS instead, with this reason.
+  // Makes the plan for NUTS instead, with this reason. Empty if this is that plan, or `automatic` must keep
+  // it.
   std::function<Plan(const std::string& reason)> second_choice;
 };
 

@@ -9,6 +9,7 @@
 #include "runtime/diagnostics/walls.h"
 #include "runtime/mcmc/jump.h"
 #include "runtime/resources.h"
+#include "runtime/search/circles.h"
 
 namespace reckon {
 namespace {
@@ -57,6 +58,14 @@ void check_start_sizes(const Model& model, const RunOptions& options) {
   }
 }
 
+Result run_method(const Task& task) {
+  const Method& method = *find_method(task.options.method);
+  const auto turned = method.name == "prior" ? std::nullopt : search::turn_circles(task);
+  return method.run(
+      turned ? Task{turned->model, turned->plan, task.options, task.monitor, task.workers, task.checkpoints}
+             : task);
+}
+
 }  // namespace
 
 const Method* find_method(std::string_view name) {
@@ -91,7 +100,7 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
   const RunOptions sampler_options = checkpoints.kept().sampler_options(options);
   Result result;
   try {
-    result = find_method(options.method)->run({model, plan, sampler_options, monitor, workers, checkpoints});
+    result = run_method({model, plan, sampler_options, monitor, workers, checkpoints});
   } catch (const Interrupted&) {
     result = checkpoints.leave_as_begun();
     result.seconds.total = stopwatch.seconds();

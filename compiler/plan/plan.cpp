@@ -162,10 +162,20 @@ class Planner {
 
 Plan make_plan(const kernels::SharedContext& context, const Model& model, Strategy strategy) {
   Planner planner(context, model);
+  const auto plan_nuts = [context, model](const std::string& reason) {
+    const Context::GraphLock graph_lock(*context);
+    Planner second(context, model);
+    second.plan_block(BlockStep::Sampler::nuts, true, reason);
+    return second.finish();
+  };
   if (strategy == Strategy::nuts || strategy == Strategy::mh) {
     const bool is_nuts = strategy == Strategy::nuts;
     planner.plan_block(is_nuts ? BlockStep::Sampler::nuts : BlockStep::Sampler::mh, is_nuts, "as was asked");
-    return planner.finish();
+    Plan plan = planner.finish();
+    if (!is_nuts) {
+      plan.second_choice = plan_nuts;
+    }
+    return plan;
   }
   const ConjugacyAnalysis analysis = analyze_conjugacy(*context);
   const std::string objection = strategy == Strategy::gibbs ? "" : objection_to_gibbs(*context, analysis);
@@ -176,15 +186,10 @@ Plan make_plan(const kernels::SharedContext& context, const Model& model, Strate
   }
   Plan plan = planner.finish();
   plan.closed = closed_posterior(context, analysis);
-  const bool may_switch = strategy == Strategy::automatic && !context->continuous_parameters().empty() &&
+  const bool may_switch = objection.empty() && !context->continuous_parameters().empty() &&
                           std::ranges::count(plan.choices, "jump", &Choice::update) == 0;
-  if (may_switch && objection.empty()) {
-    plan.second_choice = [context, model](const std::string& reason) {
-      const Context::GraphLock graph_lock(*context);
-      Planner second(context, model);
-      second.plan_block(BlockStep::Sampler::nuts, true, reason);
-      return second.finish();
-    };
+  if (may_switch || strategy != Strategy::automatic) {
+    plan.second_choice = plan_nuts;
   }
   return plan;
 }

@@ -111,6 +111,9 @@ TextTable modes_table(const Result& result) {
       table[3 + element].cells.push_back(format_to_digit(mean, last_digit(result.summaries[element])));
     }
   }
+  if (!result.log_evidence) {
+    table.erase(table.begin() + 2);
+  }
   return table;
 }
 

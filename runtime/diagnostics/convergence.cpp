@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/diagnostics/label_switching.h"
 #include "runtime/diagnostics/moments.h"
 
 namespace reckon {
@@ -141,6 +142,10 @@ void warn_of_convergence(Result& result, bool gave_up) {
                      "posterior is proper, give wide priors less room, centre predictors that lie far from "
                      "zero, or try another --method.",
                      frozen->chain + 1, result.summaries[frozen->element].label)});
+  }
+  if (const std::optional<Warning> swapped = find_label_switching(result)) {
+    result.warnings.push_back(*swapped);
+    return;
   }
   if (convergence.rhat > rhat_limit) {
     warn_of_rhat(result, convergence, gave_up);

@@ -8,6 +8,7 @@
 #include "runtime/diagnostics/mixing.h"
 #include "runtime/diagnostics/moments.h"
 #include "runtime/diagnostics/ranks.h"
+#include "runtime/diagnostics/unwrapping.h"
 #include "runtime/pack.h"
 
 namespace reckon {
@@ -233,7 +234,11 @@ void summarize(Result& result, Workers& workers) {
       const std::size_t count = std::min(stride, end - first);
       gather_columns(result, first, count, columns);
       for (std::size_t i = 0; i < count; ++i) {
-        summarizer.fill(In(columns).subspan(i * length, length), result.summaries[first + i]);
+        const Out column = Out(columns).subspan(i * length, length);
+        if (const Circle* circle = circle_of(result.variables, first + i)) {
+          unwrap(column, result.weights, *circle);
+        }
+        summarizer.fill(column, result.summaries[first + i]);
       }
     }
   });

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/direct/ascent.h"
+#include "runtime/direct/results.h"
 #include "runtime/log_sums.h"
 #include "runtime/streams.h"
 

@@ -9,8 +9,8 @@
 #include <array>
 #include <vector>
 
+#include "runtime/direct/mixture_fit.h"
 #include "runtime/direct/rule.h"
-#include "runtime/direct/student_mixture.h"
 
 namespace reckon::direct {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/direct/student_mixture.h"
+#include "runtime/direct/mixture_fit.h"
 
 namespace reckon::direct {
 

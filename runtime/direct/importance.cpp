@@ -20,19 +20,45 @@ namespace {
 constexpr double most_cells = 5e7;
 // A fitted t is widened a little, since a proposal that is too narrow costs far more than one too wide.
 constexpr double importance_widening = 0.3;
+// With a heavier tail of weights than this, Cauchy tails are tried.
+constexpr double safe_pareto_k = 0.3;
+
+// From draws that are not kept, so that the choice does not bias the answer.
+Weighing trial_weights(const Task& task, const Proposal& proposal) {
+  constexpr std::size_t parts = 8;
+  std::vector<double> log_weights(parts * initial_draws);
+  task.workers.for_each(parts, [&](std::size_t part) {
+    Random random = stream(task.options.seed, "trial of the tails", part);
+    std::vector<double> point(proposal.continuous.size());
+    for (double& log_weight : Out(log_weights).subspan(part * initial_draws, initial_draws)) {
+      task.monitor.throw_if_interrupted();
+      proposal.draw(random, point);
+      log_weight = proposal.log_weight(point);
+    }
+  });
+  return std::ranges::max(log_weights) > log_zero ? weigh(std::move(log_weights)) : Weighing{};
+}
 
 Proposal choose_importance_proposal(const Task& task) {
   const std::optional<StudentFit> fit = fit_student(task);
   if (!fit) {
     return prior_proposal(task);
   }
-  const auto& [target, fitted] = *fit;
+  const StudentMixture& fitted = fit->mixture;
   std::vector<StudentMixture::Component> components = fitted.components();
-  const double factor = 1 + importance_widening / std::sqrt(2 + static_cast<double>(target->dimension()));
+  const double factor =
+      1 + importance_widening / std::sqrt(2 + static_cast<double>(fit->target->dimension()));
   for (StudentMixture::Component& component : components) {
     component.frame = component.frame.moved(component.frame.centre(), factor);
   }
-  return student_proposal(target, {components, fitted.degrees()});
+  Proposal usual = student_proposal(*fit, {components, fitted.degrees()});
+  const Weighing trial = trial_weights(task, usual);
+  if (!(trial.pareto_k > safe_pareto_k)) {
+    return usual;
+  }
+  Proposal cauchy = student_proposal(*fit, {components, 1});
+  const Weighing other = trial_weights(task, cauchy);
+  return other.ess > trial.ess / 8 && !(other.pareto_k > trial.pareto_k) ? cauchy : usual;
 }
 
 class WeightedDraws {
@@ -130,6 +156,9 @@ Result run_importance(const Task& task) {
   result.figures = {{"weight_ess", weighing.ess}, {"pareto_k", weighing.pareto_k}};
   result.notes.push_back(fmt::format("The proposal is {}.", proposal.description));
   direct::warn_of_weights(task, weighing, result);
+  if (proposal.may_miss_modes) {
+    direct::warn_of_unfound_modes(result);
+  }
   result.counts = proposal.counts();
   result.seconds.sample = stopwatch.seconds() - result.seconds.warmup;
   return result;

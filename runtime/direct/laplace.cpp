@@ -20,14 +20,14 @@ namespace {
 
 constexpr std::size_t largest_hessian = 2000;
 
-void require_rounded(const Target& target, const Terrain& terrain) {
-  if (terrain.kind == Terrain::Kind::boundary) {
+void require_rounded(const Target& target, const PeakShape& shape) {
+  if (shape.kind == PeakShape::Kind::boundary) {
     throw RunError(
         fmt::format("the mode of {} is on the boundary of its range, where a normal does not fit\n"
                     "Use --method auto, or --method importance for the evidence.",
-                    target.name(terrain.coordinate)));
+                    target.name(shape.coordinate)));
   }
-  if (terrain.kind == Terrain::Kind::irregular) {
+  if (shape.kind == PeakShape::Kind::irregular) {
     throw RunError(
         "the Hessian at the mode is singular or does not exist: the density has a ridge, a corner or a "
         "boundary there, so a normal does not fit\nUse --method auto.");
@@ -41,19 +41,19 @@ struct NaturalNormal {
   double log_evidence;
 
   // The gradient is zero at the mode, so the Hessian changes scale by the transform's first derivative alone.
-  NaturalNormal(const Target& target, const Summit& summit)
-      : centre(target.values_at(summit.peak.position)), axes{.width = centre.size()} {
+  NaturalNormal(const Target& target, const search::Basin& basin)
+      : centre(target.values_at(basin.peak.position)), axes{.width = centre.size()} {
     constexpr double step = 1e-3;
-    const In mode = summit.peak.position;
+    const In mode = basin.peak.position;
     std::vector<double> axis(mode.size());
     for (std::size_t k = 0; k < mode.size(); ++k) {
-      summit.terrain.frame.axis(k, axis);
+      basin.shape.frame.axis(k, axis);
       const auto chord =
           along(target.values_at(along(mode, step, axis)), -1, target.values_at(along(mode, -step, axis)));
       std::ranges::transform(chord, axes.add_row().begin(),
                              [](double change) { return change / (2 * step); });
     }
-    log_evidence = target.log_density(mode, Scale::unconstrained) + summit.terrain.frame.log_determinant() +
+    log_evidence = target.log_density(mode, Scale::unconstrained) + basin.shape.frame.log_determinant() +
                    static_cast<double>(mode.size()) * std::log(2 * std::numbers::pi) / 2;
   }
 
@@ -102,7 +102,7 @@ Ratios draw_chain(const Target& target, const NaturalNormal& normal, double peak
 }
 
 // The error of a mean is how far importance weights would move it, with the noise of that.
-void describe(const Target& target, const Summit& summit, const NaturalNormal& normal,
+void describe(const Target& target, const search::Basin& basin, const NaturalNormal& normal,
               const Weighing& weighing, Result& result) {
   Workers& workers = target.task().workers;
   result.weights = weighing.weights;
@@ -110,7 +110,7 @@ void describe(const Target& target, const Summit& summit, const NaturalNormal& n
   const std::vector<Summary> corrected = result.summaries;
   result.weights.clear();
   summarize(result, workers);
-  set_modes(target, summit.peak.position, result);
+  set_modes(target, basin.peak.position, result);
   for (std::size_t i = 0; i < corrected.size(); ++i) {
     Summary& summary = result.summaries[i];
     if (i < normal.centre.size() && normal.sd(i) > 0) {
@@ -148,23 +148,20 @@ void judge(const Task& task, const NaturalNormal& normal, const Weighing& weighi
 Result run_laplace(const Task& task) {
   direct::require_memory(task);
   const Stopwatch stopwatch;
-  const direct::Target target(task);
+  direct::Target target(task);
   if (target.dimension() > direct::largest_hessian) {
     throw RunError(fmt::format("a Hessian in {} dimensions is too large (the limit is {}); use --method auto",
                                target.dimension(), direct::largest_hessian));
   }
   Result result = direct::start_result(task);
-  const direct::Summit summit = direct::find_summit(target, true, result);
-  if (task.monitor.interrupted()) {
-    return result;
-  }
-  direct::require_rounded(target, summit.terrain);
-  const direct::NaturalNormal normal(target, summit);
+  const search::Basin basin = direct::find_highest_peak(target, direct::largest_hessian, result);
+  direct::require_rounded(target, basin.shape);
+  const direct::NaturalNormal normal(target, basin);
 
   std::vector<direct::Ratios> ratios(task.options.chains);
   result.chains.resize(ratios.size(), {.draws = {.width = task.model.draw_size}});
   task.workers.for_each(ratios.size(), [&](std::size_t chain) {
-    ratios[chain] = draw_chain(target, normal, summit.peak.log_density, chain, result.chains[chain].draws);
+    ratios[chain] = draw_chain(target, normal, basin.peak.log_density, chain, result.chains[chain].draws);
   });
   const auto inside = static_cast<double>(result.draw_count());
   direct::trim_if_interrupted(task, result.chains);
@@ -177,7 +174,7 @@ Result run_laplace(const Task& task) {
   }
   if (!logs.empty()) {
     const direct::Weighing weighing = direct::weigh(logs);
-    describe(target, summit, normal, weighing, result);
+    describe(target, basin, normal, weighing, result);
     judge(task, normal, weighing, 1 / (1 + outside / inside), result);
   }
   result.counts = target.counts();

@@ -6,7 +6,8 @@
 #include <cmath>
 
 #include "runtime/direct/direct.h"
-#include "runtime/direct/peaks.h"
+#include "runtime/search/broad_bases.h"
+#include "runtime/search/modes.h"
 #include "runtime/streams.h"
 
 namespace reckon {
@@ -16,15 +17,15 @@ namespace {
 // Above this dimension, `optimize` does without the Hessian, which would only polish its answer.
 constexpr std::size_t polished_dimension = 300;
 
-void require_maximum(const Target& target, const Terrain& terrain) {
-  const std::string& name = target.name(terrain.coordinate);
-  if (terrain.kind == Terrain::Kind::unbounded) {
+void require_maximum(const Target& target, const PeakShape& shape) {
+  const std::string& name = target.name(shape.coordinate);
+  if (shape.kind == PeakShape::Kind::unbounded) {
     throw RunError(
         fmt::format("the posterior has no mode: its density rises without limit as {} goes to the edge of "
                     "its range\nUse --method auto, which samples the posterior.",
                     name));
   }
-  if (terrain.kind == Terrain::Kind::level) {
+  if (shape.kind == PeakShape::Kind::level) {
     throw RunError(fmt::format(
         "the posterior has no single mode: its density does not fall along {0}, so the Hessian is singular\n"
         "Give {0} a proper prior, and use --method auto.",
@@ -32,23 +33,40 @@ void require_maximum(const Target& target, const Terrain& terrain) {
   }
 }
 
-void warn_of_rival(const Target& target, const Summit& summit, const std::vector<Peak>& peaks,
-                   Result& result) {
-  const auto rival = std::ranges::find_if(peaks, [&](const Peak& peak) {
-    return peak.converged && summit.terrain.frame.squared_distance(peak.position) > 4 &&
-           peak.log_density > summit.peak.log_density - 5;
+// A lower peak matters if it is nearly as high, or wide enough to hold some of the mass.
+void warn_of_rival(const Target& target, const std::vector<search::Basin>& basins, Result& result) {
+  constexpr double log_negligible = 5;
+  const search::Basin& highest = basins[0];
+  const auto rival = std::find_if(basins.begin() + 1, basins.end(), [&](const search::Basin& basin) {
+    const bool is_rounded = basin.shape.is_measured() && basin.shape.kind == PeakShape::Kind::rounded;
+    return basin.peak.converged && highest.shape.frame.squared_distance(basin.peak.position) > 4 &&
+           (basin.peak.log_density > highest.peak.log_density - log_negligible ||
+            (is_rounded && basin.log_mass > highest.log_mass - log_negligible));
   });
-  if (rival == peaks.end() || summit.terrain.kind != Terrain::Kind::rounded) {
+  if (rival == basins.end() || highest.shape.kind != PeakShape::Kind::rounded) {
     return;
   }
-  const std::string found = fmt::format("there is another peak, whose log density is lower by {:.2g}",
-                                        std::max(0.0, summit.peak.log_density - rival->log_density));
+  const std::string found =
+      fmt::format("there is another peak, whose log density is lower by {:.2g}{}",
+                  std::max(0.0, highest.peak.log_density - rival->peak.log_density),
+                  rival->log_mass > highest.log_mass + 0.5 ? ", though it holds more of the posterior" : "");
   if (target.task().options.anneal && target.task().options.method == "optimize") {
     result.notes.push_back("This is the highest peak found; " + found + ".");
   } else {
     result.warnings.push_back(
         {"several_modes",
          found + "\nUse --anneal to search for the highest, or --method nested to weigh them all."});
+  }
+}
+
+void warn_of_base(const Target& target, const search::Basin& highest, Result& result) {
+  const auto is_weighty = [&](const search::Basin& base) { return base.log_mass > highest.log_mass - 4; };
+  if (result.warnings.empty() && highest.shape.kind == PeakShape::Kind::rounded &&
+      highest.shape.detail == PeakShape::Detail::hessian &&
+      std::ranges::any_of(search::find_broad_bases(target, highest), is_weighty)) {
+    result.warnings.push_back({"several_modes",
+                               "this peak stands on a much broader base, which holds some of the posterior\n"
+                               "Use --method auto, or --method nested for the evidence."});
   }
 }
 
@@ -60,20 +78,19 @@ double commonest(std::vector<double> values) {
 
 }  // namespace
 
-Summit find_summit(const Target& target, bool hessian, Result& result) {
-  const bool anneal = target.task().options.anneal;
-  const std::size_t starts = anneal ? 96 : target.dimension() <= 20 ? 16 : 4;
-  const std::vector<Peak> peaks =
-      find_peaks(target, {.scale = Scale::natural, .starts = starts, .anneal = anneal});
-  Summit summit{.peak = peaks[0]};
-  summit.terrain = survey(target, Scale::natural, summit.peak, hessian);
-  if (target.task().monitor.interrupted()) {
-    return summit;
-  }
-  require_maximum(target, summit.terrain);
-  warn_of_rival(target, summit, peaks, result);
-  result.figures.push_back({"log_density", summit.peak.log_density});
-  return summit;
+search::Basin find_highest_peak(Target& target, std::size_t hessian_limit, Result& result) {
+  search::Effort effort = search::Effort::for_dimension(target.dimension());
+  effort.scale = Scale::natural;
+  effort.largest_hessian = hessian_limit;
+  effort.measures_lone_peak = true;
+  effort.anneals = target.task().options.anneal;
+  effort.climbs = effort.anneals ? 96 : effort.climbs;
+  const std::vector<search::Basin> basins = search::require_modes(target, effort).basins;
+  require_maximum(target, basins[0].shape);
+  warn_of_rival(target, basins, result);
+  warn_of_base(target, basins[0], result);
+  result.figures.push_back({"log_density", basins[0].peak.log_density});
+  return basins[0];
 }
 
 void set_modes(const Target& target, In position, Result& result) {
@@ -95,26 +112,24 @@ void set_modes(const Target& target, In position, Result& result) {
 }  // namespace direct
 
 Result run_optimize(const Task& task) {
-  using Kind = direct::Terrain::Kind;
+  using Kind = direct::PeakShape::Kind;
   const Stopwatch stopwatch;
-  const direct::Target target(task);
+  direct::Target target(task);
   Result result = direct::start_result(task);
-  const auto [peak, terrain] =
-      direct::find_summit(target, target.dimension() <= direct::polished_dimension, result);
+  const search::Basin basin = direct::find_highest_peak(target, direct::polished_dimension, result);
+  const search::Peak& peak = basin.peak;
+  const search::PeakShape& shape = basin.shape;
   result.summaries = named_summaries(result.variables);
-  if (task.monitor.interrupted()) {
-    return result;
-  }
   direct::set_modes(target, peak.position, result);
-  if (terrain.kind == Kind::boundary) {
+  if (shape.kind == Kind::boundary) {
     result.notes.push_back(
-        fmt::format("The mode of {} is at the edge of its range.", target.name(terrain.coordinate)));
+        fmt::format("The mode of {} is at the edge of its range.", target.name(shape.coordinate)));
   }
   if (!peak.converged) {
     result.warnings.push_back({"not_converged",
                                "the density was still rising when the search ended; put the "
                                "parameters on like scales, or use --method auto"});
-  } else if (terrain.kind == Kind::irregular) {
+  } else if (shape.kind == Kind::irregular) {
     result.warnings.push_back({"irregular_mode",
                                "the density is not rounded at this point, which may be a corner or "
                                "one of many on a ridge; --method auto shows what the data allow"});

@@ -8,8 +8,8 @@
 #include "runtime/diagnostics/summary.h"
 #include "runtime/direct/direct.h"
 #include "runtime/direct/draw_limits.h"
+#include "runtime/direct/results.h"
 #include "runtime/direct/sobol.h"
-#include "runtime/direct/target.h"
 #include "runtime/direct/weights.h"
 #include "runtime/streams.h"
 

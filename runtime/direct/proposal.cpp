@@ -16,7 +16,8 @@ std::optional<StudentFit> fit_student(const Task& task) {
   }
   const auto target = std::make_shared<Target>(task);
   try {
-    return StudentFit{target, fit_mixture(*target).mixture};
+    const FittedMixture fitted = fit_mixture(*target);
+    return StudentFit{target, fitted.mixture, fitted.is_complete};
   } catch (const NoPeak&) {
     if (!prior_will_do) {
       throw;
@@ -43,7 +44,8 @@ Proposal prior_proposal(const Task& task) {
       "the prior"};
 }
 
-Proposal student_proposal(const std::shared_ptr<const Target>& target, const StudentMixture& mixture) {
+Proposal student_proposal(const StudentFit& fit, const StudentMixture& mixture) {
+  const std::shared_ptr<const Target>& target = fit.target;
   const std::size_t peaks = mixture.components().size();
   return {.continuous = std::vector(target->dimension(), true),
           .draw = [mixture](Random& random, Out point) { mixture.draw(random, point); },
@@ -55,7 +57,8 @@ Proposal student_proposal(const std::shared_ptr<const Target>& target, const Stu
           .record = [target](In point, Random& random, Out draw) { target->record(point, random, draw); },
           .counts = [target] { return target->counts(); },
           .description =
-              peaks == 1 ? "a fitted Student t" : fmt::format("a fitted mixture of {} Student t", peaks)};
+              peaks == 1 ? "a fitted Student t" : fmt::format("a fitted mixture of {} Student t", peaks),
+          .may_miss_modes = !fit.is_complete};
 }
 
 void refuse_weightless(const Task& task, std::size_t draws) {

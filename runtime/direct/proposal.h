@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "runtime/direct/student_mixture.h"
+#include "runtime/direct/mixture_fit.h"
 
 namespace reckon::direct {
 
@@ -18,11 +18,13 @@ struct Proposal {
   std::function<void(In point, Random& random, Out draw)> record;
   std::function<Counts()> counts;
   std::string description;
+  bool may_miss_modes = false;
 };
 
 struct StudentFit {
   std::shared_ptr<const Target> target;
   StudentMixture mixture;
+  bool is_complete = true;  // As in search::Modes.
 };
 
 // Absent if the prior is to be the proposal: where it is asked for, or where nothing was and no t can be
@@ -30,7 +32,7 @@ struct StudentFit {
 std::optional<StudentFit> fit_student(const Task& task);
 
 Proposal prior_proposal(const Task& task);
-Proposal student_proposal(const std::shared_ptr<const Target>& target, const StudentMixture& mixture);
+Proposal student_proposal(const StudentFit& fit, const StudentMixture& mixture);
 
 // For when no draw has any weight.
 [[noreturn]] void refuse_weightless(const Task& task, std::size_t draws);

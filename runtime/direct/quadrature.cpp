@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "runtime/diagnostics/summary.h"
+#include "runtime/diagnostics/unwrapping.h"
 #include "runtime/direct/cubature.h"
 #include "runtime/direct/direct.h"
 #include "runtime/direct/grid.h"
@@ -97,7 +98,8 @@ void sharpen_moments(const Target& target, const Cubature& cubature, In typical,
       error += cell[element][0].error / total.mean;
     }
     error += std::abs(shift) * total.error / total.mean;
-    if (Summary& summary = summaries[element]; !random[element] && error < summary.mcse) {
+    const bool is_circular = circle_of(target.task().model.variables, element) != nullptr;
+    if (Summary& summary = summaries[element]; !random[element] && !is_circular && error < summary.mcse) {
       summary.mean += shift;
       summary.sd = std::sqrt(square - shift * shift);
       summary.mcse = error + 1e-15 * std::abs(summary.mean);
@@ -151,6 +153,9 @@ Result run_quadrature(const Task& task) {
         {"integration_error", fmt::format("the integral may be wrong by {:.0f}%; {}", 100 * evidence.error,
                                           task.options.grid ? "use a finer --grid, or leave it out"
                                                             : "compare with --method nested or importance")});
+  }
+  if (!fitted.is_complete && !task.options.grid) {
+    direct::warn_of_unfound_modes(result);
   }
   result.counts = target.counts();
   result.seconds.sample = stopwatch.seconds() - result.seconds.warmup;

@@ -88,10 +88,10 @@ Envelope choose_envelope(const Task& task) {
   if (!fit) {
     return build_envelope(task, prior_proposal(task));
   }
-  const auto& [target, fitted] = *fit;
-  Envelope best = build_envelope(task, student_proposal(target, fitted));
+  const StudentMixture& fitted = fit->mixture;
+  Envelope best = build_envelope(task, student_proposal(*fit, fitted));
   if (best.efficiency() < 0.05) {
-    Envelope cauchy = build_envelope(task, student_proposal(target, {fitted.components(), 1}));
+    Envelope cauchy = build_envelope(task, student_proposal(*fit, {fitted.components(), 1}));
     if (cauchy.efficiency() > best.efficiency()) {
       return cauchy;
     }
@@ -182,6 +182,9 @@ Result run_rejection(const Task& task) {
   }
   direct::trim_if_interrupted(task, result.chains);
   result.notes.push_back(fmt::format("The envelope is {}.", envelope.proposal.description));
+  if (envelope.proposal.may_miss_modes) {
+    direct::warn_of_unfound_modes(result);
+  }
   result.counts = envelope.proposal.counts();
   result.seconds.sample = stopwatch.seconds() - result.seconds.warmup;
   return result;

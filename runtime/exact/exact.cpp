@@ -4,7 +4,7 @@
 
 #include "runtime/diagnostics/summary.h"
 #include "runtime/direct/draw_limits.h"
-#include "runtime/direct/target.h"
+#include "runtime/direct/results.h"
 #include "runtime/direct/weights.h"
 #include "runtime/error.h"
 #include "runtime/exact/posterior.h"

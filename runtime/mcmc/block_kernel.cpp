@@ -19,6 +19,9 @@ BlockKernel::BlockKernel(const Block& block)
     : block_(block), position_(packs_for(block.dimension)), before_(position_) {}
 
 void BlockKernel::move(Walker& walker, const Pace& pace) {
+  if (modes_ && modes_->draw_mode(walker, pace.beta)) {
+    left_at_.clear();
+  }
   catch_up(walker, pace.beta);
   metering_ = metering_ && pace.tuning();
   if (metering_) {
@@ -76,6 +79,9 @@ void BlockKernel::reset_meter() {
 
 void BlockKernel::transfer(Archive& archive) {
   archive(position_, log_density_, left_at_, beta_, meter_, metering_);
+  if (modes_) {
+    archive(*modes_);
+  }
 }
 
 }  // namespace reckon

@@ -3,6 +3,7 @@
 
 #include "runtime/mcmc/jump_meter.h"
 #include "runtime/mcmc/kernel.h"
+#include "runtime/mcmc/mode_coordinates.h"
 #include "runtime/pack.h"
 
 namespace reckon {
@@ -13,6 +14,9 @@ class BlockKernel : public Kernel {
 
   void move(Walker& walker, const Pace& pace) final;
   void transfer(Archive& archive) override;
+
+  // For a kernel that was made on the block of these coordinates.
+  void follow_modes(std::unique_ptr<ModeCoordinates> coordinates) { modes_ = std::move(coordinates); }
 
   // It measures from the latest reset to the end of warm-up.
   void reset_meter();
@@ -36,6 +40,7 @@ class BlockKernel : public Kernel {
  private:
   void catch_up(Walker& walker, double beta);
 
+  std::unique_ptr<ModeCoordinates> modes_;
   std::vector<double> left_at_;  // The chain's values after the latest move.
   double beta_ = undefined;
   Packs before_;

@@ -4,38 +4,37 @@
 #include <array>
 #include <cmath>
 
+#include "runtime/mcmc/chain_review.h"
 #include "runtime/mcmc/ensemble.h"
+#include "runtime/mcmc/frozen_discrete.h"
 #include "runtime/mcmc/metric_adapter.h"
-#include "runtime/mcmc/starts.h"
-#include "runtime/mcmc/survey.h"
 #include "runtime/mcmc/troubles.h"
 #include "runtime/streams.h"
 
 namespace reckon {
 namespace {
 
-// The parts of warm-up over which chains are surveyed; at the end of each, the stranded ones restart.
-struct SurveyWindow {
+// The parts of warm-up over which each chain's region is watched. At the end of each, the chains are
+// reviewed.
+struct ReviewWindow {
   double begin;
   double end;
 };
-constexpr std::array<SurveyWindow, 2> survey_windows = {{{0.18, 0.3}, {0.5, 0.65}}};
-constexpr std::size_t survey_size = 24;
-
-// NUTS aims at these acceptance rates once it has diverged, late in warm-up or in the first draws.
-constexpr double careful_accept = 0.95;
-constexpr double most_careful_accept = 0.99;
+constexpr std::array<ReviewWindow, 2> review_windows = {{{0.18, 0.3}, {0.5, 0.65}}};
+constexpr std::size_t region_points = 48;
+constexpr std::size_t most_adoptions = 2;
 
 constexpr double hottest_annealing = 1e-5;
 constexpr double most_thinning = 1000;
 
 class Chains final : public Ensemble {
  public:
-  explicit Chains(const Task& task)
-      : task_(task), design_(task.model, task.plan, task.options), surveys_(task.options.chains) {
-    for (std::size_t chain = 0; chain < task.options.chains; ++chain) {
-      sweeps_.emplace_back(design_, stream(task.options.seed, "chain", chain));
-    }
+  Chains(const Task& task, Starts starts)
+      : task_(task),
+        starts_(std::move(starts)),
+        design_(task.model, task.plan, task.options),
+        regions_(task.options.chains) {
+    pace_.target_accept = task.options.accept.value_or(pace_.target_accept);
     const std::size_t stages = task.options.anneal ? 2 : 1;
     pace_.warmup = task.options.warmup.value_or(stages * design_.default_warmup()) / stages;
     annealing_ = task.options.anneal && pace_.warmup > 0;
@@ -46,7 +45,14 @@ class Chains final : public Ensemble {
   }
 
   void start() override {
-    for_each_chain([&](std::size_t chain) { find_start(design_, sweeps_[chain].walker); });
+    if (starts_.values.empty()) {
+      starts_ = choose_starts(task_, task_.options.chains);
+    }
+    make_sweeps();
+    for (std::size_t chain = 0; chain < sweeps_.size(); ++chain) {
+      sweeps_[chain].walker.values = starts_.values[chain];
+    }
+    sweeps_[0].walker.counts = starts_.counts;
   }
 
   [[nodiscard]] double warmed() const override {
@@ -60,10 +66,11 @@ class Chains final : public Ensemble {
     for_each_chain([&](std::size_t chain) { warm_chain(chain, count); });
     pace_.iteration += count;
     warmup_made_ += count;
-    if (std::ranges::any_of(survey_windows, [&](SurveyWindow window) { return pace_.at(window.end); })) {
-      restart_stranded();
+    if (std::ranges::any_of(review_windows, [&](ReviewWindow window) { return pace_.at(window.end); })) {
+      review_chains();
     }
-    if (!annealing_ && pace_.at(MetricAdapter::last_update) && total_troubles(walkers()).divergences > 0) {
+    if (!annealing_ && !task_.options.accept && pace_.at(MetricAdapter::last_update) &&
+        total_troubles(walkers()).divergences > 0) {
       pace_.target_accept = std::max(pace_.target_accept, careful_accept);
     }
     if (annealing_ && !pace_.tuning()) {
@@ -96,8 +103,9 @@ class Chains final : public Ensemble {
   // Divergences call for smaller steps, and chains far from converging for a longer warm-up.
   bool retune(const Convergence& convergence) override {
     const std::uint64_t divergences = total_troubles(walkers()).divergences;
-    const bool careful = divergences > 0 && pace_.target_accept < most_careful_accept;
-    const bool longer = convergence.rhat > 1.1 && !task_.options.warmup && !lengthened_;
+    const bool careful =
+        divergences > 0 && !task_.options.accept && pace_.target_accept < most_careful_accept;
+    const bool longer = convergence.rhat > far_from_converged && !task_.options.warmup && !lengthened_;
     if (pace_.warmup == 0 || !(careful || longer)) {
       return false;
     }
@@ -117,18 +125,30 @@ class Chains final : public Ensemble {
     result.thin = thinning();
     result.counts = total_counts(walkers());
     result.figures.clear();
-    if (restarts_ > 0) {
-      result.figures.push_back({"restarts", static_cast<double>(restarts_)});
+    if (restarts_.count > 0) {
+      result.figures.push_back({"restarts", static_cast<double>(restarts_.count)});
     }
     for (std::size_t chain = 0; chain < sweeps_.size(); ++chain) {
       sweeps_[chain].describe(result.chains[chain]);
     }
   }
 
-  void warn(Result& result) const override { warn_of_troubles(task_.model, walkers(), result); }
+  void warn(Result& result) const override {
+    warn_of_troubles(task_.model, walkers(), result);
+    warn_of_frozen_discrete(task_.model, task_.plan, result);
+    restarts_.report(result);
+  }
+
+  [[nodiscard]] const search::KnownModes& known_modes() const override { return *starts_.known; }
 
   void transfer(Archive& archive) override {
-    archive(pace_, annealing_, lengthened_, warmup_made_, restarts_, surveys_);
+    if (archive.restoring()) {
+      starts_.known = std::make_unique<search::KnownModes>(task_);
+    }
+    archive(pace_, annealing_, lengthened_, warmup_made_, restarts_, adoptions_, regions_, *starts_.known);
+    if (archive.restoring()) {
+      make_sweeps();
+    }
     for (Sweep& sweep : sweeps_) {
       archive(sweep);
     }
@@ -145,9 +165,22 @@ class Chains final : public Ensemble {
     return uses("conjugate") || uses("slice") || uses("enumerate") || !uses("nuts") ? "gibbs" : "nuts";
   }
 
+  // With untuned kernels. The walkers of any earlier sweeps carry over.
+  void make_sweeps() {
+    design_.use_modes(*starts_.known);
+    std::vector<Sweep> sweeps;
+    for (std::size_t chain = 0; chain < task_.options.chains; ++chain) {
+      sweeps.emplace_back(design_, stream(task_.options.seed, "chain", chain));
+      if (!sweeps_.empty()) {
+        sweeps.back().walker = sweeps_[chain].walker;
+      }
+    }
+    sweeps_ = std::move(sweeps);
+  }
+
   void for_each_chain(const std::function<void(std::size_t)>& work) {
     task_.workers.share(sweeps_.size(), work, [&](std::size_t chain, Archive& archive) {
-      archive(sweeps_[chain], surveys_[chain]);
+      archive(sweeps_[chain], regions_[chain]);
     });
   }
 
@@ -167,7 +200,7 @@ class Chains final : public Ensemble {
 
   // The next iteration at which the chains must all stand.
   [[nodiscard]] std::size_t next_meeting() const {
-    for (const SurveyWindow window : survey_windows) {
+    for (const ReviewWindow window : review_windows) {
       if (pace_.before(window.end)) {
         return pace_.mark(window.end);
       }
@@ -175,9 +208,10 @@ class Chains final : public Ensemble {
     return pace_.before(MetricAdapter::last_update) ? pace_.mark(MetricAdapter::last_update) : pace_.warmup;
   }
 
-  [[nodiscard]] bool surveyed(const Pace& pace) const {
-    return !annealing_ && sweeps_.size() > 1 && std::ranges::any_of(survey_windows, [&](SurveyWindow window) {
-      const std::size_t stride = std::max<std::size_t>(1, pace.mark(window.end - window.begin) / survey_size);
+  [[nodiscard]] bool is_watched(const Pace& pace) const {
+    return !annealing_ && sweeps_.size() > 1 && std::ranges::any_of(review_windows, [&](ReviewWindow window) {
+      const std::size_t stride =
+          std::max<std::size_t>(1, pace.mark(window.end - window.begin) / region_points);
       return !pace.before(window.begin) && pace.before(window.end) && pace.iteration % stride == 0;
     });
   }
@@ -189,35 +223,34 @@ class Chains final : public Ensemble {
                              1 - static_cast<double>(pace.iteration) / static_cast<double>(pace.warmup));
       }
       sweeps_[chain].move(pace);
-      if (surveyed(pace)) {
-        surveys_[chain].add(design_, sweeps_[chain].walker);
+      if (is_watched(pace)) {
+        regions_[chain].add(design_, sweeps_[chain].walker);
       }
     }
   }
 
-  // Each takes after a different sound chain where it can, so that modes of comparable mass all stay in view.
-  void restart_stranded() {
-    const Survey& best = *std::ranges::max_element(surveys_, {}, &Survey::log_mass);
-    std::vector<std::size_t> sound;
-    std::vector<std::size_t> stranded;
-    for (std::size_t chain = 0; chain < sweeps_.size(); ++chain) {
-      (surveys_[chain].negligible_beside(best) ? stranded : sound).push_back(chain);
+  void review_chains() {
+    restart_negligible(sweeps_, regions_, restarts_);
+    if (pace_.at(review_windows.back().end) && adoptions_ < most_adoptions &&
+        adopt_regions(sweeps_, regions_, *starts_.known, restarts_)) {
+      ++adoptions_;
+      make_sweeps();
+      pace_.iteration = 0;
     }
-    for (const std::size_t chain : stranded) {
-      sweeps_[chain].imitate(sweeps_[sound[restarts_++ % sound.size()]]);
-    }
-    surveys_.assign(sweeps_.size(), {});
+    regions_.assign(sweeps_.size(), {});
   }
 
   const Task& task_;
+  Starts starts_;
   SweepDesign design_;
   std::vector<Sweep> sweeps_;
-  std::vector<Survey> surveys_;
+  std::vector<Region> regions_;
   Pace pace_;
   bool annealing_ = false;
   bool lengthened_ = false;
   std::size_t warmup_made_ = 0;
-  std::size_t restarts_ = 0;
+  Restarts restarts_;
+  std::size_t adoptions_ = 0;
 };
 
 }  // namespace
@@ -231,7 +264,11 @@ Result run_jump(const Task& task) {
 }
 
 Result run_chains(const Task& task) {
-  Chains chains(task);
+  return run_chains_from(task, {});
+}
+
+Result run_chains_from(const Task& task, Starts starts) {
+  Chains chains(task, std::move(starts));
   return run_ensemble(task, chains);
 }
 

@@ -7,7 +7,9 @@
 #include <cmath>
 #include <utility>
 
+#include "runtime/diagnostics/label_switching.h"
 #include "runtime/diagnostics/summary.h"
+#include "runtime/search/mode_report.h"
 
 namespace reckon {
 namespace {
@@ -89,6 +91,8 @@ class EnsembleRun {
     if (rows() > 0) {
       ensemble_.warn(result_);
       warn_of_convergence(result_, gave_up_);
+      search::report_modes(ensemble_.known_modes(), result_);
+      note_discards();
     }
     return std::move(result_);
   }
@@ -96,7 +100,7 @@ class EnsembleRun {
  private:
   [[nodiscard]] std::size_t rows() const { return result_.chains[0].draws.rows(); }
 
-  void transfer(Archive& archive) { archive(goal_, shortfalls_, result_.seconds, ensemble_); }
+  void transfer(Archive& archive) { archive(goal_, shortfalls_, discards_, result_.seconds, ensemble_); }
 
   void save() {
     ensemble_.describe(result_);
@@ -142,8 +146,12 @@ class EnsembleRun {
   bool go_further() {
     summarize(result_, task_.workers);
     summarized_rows_ = rows();
+    if (find_label_switching(result_)) {
+      return false;
+    }
     const Convergence convergence = assess_convergence(result_);
     if (rows() == initial_draws && task_.checkpoints.kept().rows == 0 && ensemble_.retune(convergence)) {
+      discards_.push_back(convergence.rhat);
       discard_draws();
       return true;
     }
@@ -170,6 +178,16 @@ class EnsembleRun {
     save();
   }
 
+  void note_discards() {
+    if (!discards_.empty()) {
+      result_.notes.push_back(
+          fmt::format("Warm-up was repeated, and {} draws per chain discarded, because {}.",
+                      discards_.size() * initial_draws,
+                      std::ranges::max(discards_) > far_from_converged ? "the chains disagreed"
+                                                                       : "some of them diverged"));
+    }
+  }
+
   [[nodiscard]] Progress progress() const {
     if (ensemble_.warmed() < 1) {
       return {"warm-up", ensemble_.warmed()};
@@ -185,6 +203,7 @@ class EnsembleRun {
   Slicer sampling_;
   std::size_t goal_ = initial_draws;
   std::vector<double> shortfalls_;  // Before each doubling.
+  std::vector<double> discards_;    // The R-hat of each batch of first draws that was discarded.
   std::size_t summarized_rows_ = 0;
   bool gave_up_ = false;
 };

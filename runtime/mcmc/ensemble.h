@@ -3,9 +3,17 @@
 
 #include "runtime/diagnostics/convergence.h"
 #include "runtime/mcmc/kernel.h"
+#include "runtime/search/known_modes.h"
 #include "runtime/task.h"
 
 namespace reckon {
+
+// NUTS aims at these acceptance rates once it has diverged, late in warm-up or in the first draws.
+inline constexpr double careful_accept = 0.95;
+inline constexpr double most_careful_accept = 0.99;
+
+// First draws with an R-hat above this call for a longer warm-up.
+inline constexpr double far_from_converged = 1.1;
 
 // How far it has got never depends on how its work was cut into calls.
 class Ensemble {
@@ -25,6 +33,7 @@ class Ensemble {
   // All but draws, summaries and warnings.
   virtual void describe(Result& result) const = 0;
   virtual void warn(Result& result) const = 0;
+  [[nodiscard]] virtual const search::KnownModes& known_modes() const = 0;
   [[nodiscard]] virtual Progress progress(Progress plain) const { return plain; }
 
   virtual void transfer(Archive& archive) = 0;

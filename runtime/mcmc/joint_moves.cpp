@@ -8,10 +8,16 @@
 namespace reckon {
 namespace {
 
+// Among more, a random few would seldom be the tied ones.
 constexpr std::size_t most_jointly_moved = 64;
-constexpr int joint_attempts = 4;
+constexpr std::size_t joint_attempts = 4;
 // A larger support is crossed in steps of 1.
 constexpr double widest_redrawn_support = 8;
+
+// As shares of warm-up.
+constexpr double watch_begins = 0.02;
+constexpr double watch_ends = 0.15;
+constexpr double thawing_ends = 0.6;
 
 bool is_summed_out(const Model& model, const Plan& plan, const ElementStep& step) {
   const auto variable = std::ranges::find(model.variables, step.offset, &Variable::offset);
@@ -20,42 +26,107 @@ bool is_summed_out(const Model& model, const Plan& plan, const ElementStep& step
          });
 }
 
+bool has_narrow_support(const DiscreteElement& element) {
+  return element.upper - element.lower + 1 <= widest_redrawn_support;
+}
+
+double any_value_of(const DiscreteElement& element, Random& random) {
+  return element.lower + std::floor((element.upper - element.lower + 1) * random.uniform());
+}
+
+double unit_step(Random& random) {
+  return random() % 2 == 0 ? 1 : -1;
+}
+
 }  // namespace
 
-JointMoves::JointMoves(const Model& model, const Plan& plan) : model_(model) {
+std::vector<DiscreteElement> linked_discrete_elements(const Model& model, const Plan& plan) {
+  std::vector<DiscreteElement> elements;
+  std::size_t groups = 0;
   for (const Step& step : plan.steps) {
     const auto* discrete = std::get_if<ElementStep>(&step);
     if (discrete == nullptr || discrete->sampler == ElementStep::Sampler::slice ||
-        discrete->size > most_jointly_moved || is_summed_out(model, plan, *discrete)) {
+        is_summed_out(model, plan, *discrete)) {
       continue;
     }
-    groups_ += discrete->groups.size();
+    groups += discrete->groups.size();
     for (std::size_t k = 0; k < discrete->size; ++k) {
-      elements_.push_back({discrete->offset + k, discrete->lower, discrete->upper});
+      elements.push_back({discrete->offset + k, k, discrete->lower, discrete->upper});
     }
   }
+  elements.resize(groups > 1 ? elements.size() : 0);
+  return elements;
 }
 
-bool JointMoves::is_useful() const {
-  return groups_ > 1 && elements_.size() <= most_jointly_moved;
+JointMoves::JointMoves(const Model& model, const Plan& plan)
+    : model_(model), elements_(linked_discrete_elements(model, plan)) {}
+
+bool JointMoves::set(const DiscreteElement& element, double value) {
+  candidate_[element.place] = value;
+  return value >= element.lower && value <= element.upper;
 }
 
-// Two elements, and each further one with probability a half. Every change is as likely as its reverse.
-bool JointMoves::propose(Random& random) {
+// Two elements, and each further one with probability a half.
+bool JointMoves::change_a_few(Random& random) {
   for (int count = 0; count < 2 || random() % 2 == 0; ++count) {
-    const Element& element = elements_[uniform_index(random, elements_.size())];
-    const double choices = element.upper - element.lower + 1;
-    double& value = candidate_[element.place];
-    if (choices <= widest_redrawn_support) {
-      value = element.lower + std::floor(choices * random.uniform());
-    } else {
-      value += random() % 2 == 0 ? 1 : -1;
-    }
-    if (value < element.lower || value > element.upper) {
+    const DiscreteElement& element = elements_[uniform_index(random, elements_.size())];
+    if (!set(element, has_narrow_support(element) ? any_value_of(element, random)
+                                                  : candidate_[element.place] + unit_step(random))) {
       return false;
     }
   }
   return true;
+}
+
+bool JointMoves::change_frozen(Random& random) {
+  const std::size_t i = uniform_index(random, frozen_.size());
+  const std::size_t j = uniform_index(random, frozen_.size());
+  const DiscreteElement& first = frozen_[i];
+  const DiscreteElement& second = frozen_[j];
+  const double first_value = candidate_[first.place];
+  const double second_value = candidate_[second.place];
+  const std::size_t kind = uniform_index(random, 8);
+  if (kind < 3) {
+    return set(first, second_value) && set(second, first_value);
+  }
+  if (kind < 5) {
+    return i != j && set(first, first_value + 1) && set(second, second_value - 1);
+  }
+  // Elements that must be equal change alike: those with one index, those in a run, or all.
+  const bool is_narrow = has_narrow_support(first);
+  const double from = is_narrow ? any_value_of(first, random) : 0;
+  const double to = is_narrow ? any_value_of(first, random) : unit_step(random);
+  for (std::size_t k = 0; k < frozen_.size(); ++k) {
+    const bool is_chosen = kind == 5   ? frozen_[k].index == first.index
+                           : kind == 6 ? k >= std::min(i, j) && k <= std::max(i, j)
+                                       : true;
+    const double value = candidate_[frozen_[k].place];
+    const double changed = !is_narrow ? value + to : value == from ? to : value == to ? from : value;
+    if (is_chosen && !set(frozen_[k], changed)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void JointMoves::watch(In values, const Pace& pace) {
+  if (pace.at(watch_begins) && !has_thawed_) {
+    frozen_ = elements_;
+  } else if (!left_at_.empty()) {
+    std::erase_if(frozen_, [&](const DiscreteElement& element) {
+      return values[element.place] != left_at_[element.place];
+    });
+  }
+}
+
+std::size_t JointMoves::frozen_attempts(const Pace& pace) const {
+  if (frozen_.size() < 2) {
+    return 0;
+  }
+  if (has_thawed_) {
+    return std::clamp<std::size_t>(frozen_.size(), 8, 256);
+  }
+  return !pace.before(watch_ends) && pace.before(thawing_ends) ? 8 : 0;
 }
 
 void JointMoves::move(Walker& walker, const Pace& pace) {
@@ -64,18 +135,25 @@ void JointMoves::move(Walker& walker, const Pace& pace) {
     const LogDensity density = model_.density(values);
     return density.prior + pace.beta * density.likelihood;
   };
-  double current = log_density(walker.values);
-  for (int attempt = 0; attempt < joint_attempts; ++attempt) {
+  watch(walker.values, pace);
+  const std::size_t general = elements_.size() <= most_jointly_moved ? joint_attempts : 0;
+  const std::size_t attempts = general + frozen_attempts(pace);
+  double current = attempts > 0 ? log_density(walker.values) : 0;
+  for (std::size_t attempt = 0; attempt < attempts; ++attempt) {
     candidate_ = walker.values;
-    if (!propose(walker.random) || candidate_ == walker.values) {
+    const bool is_possible = attempt < general ? change_a_few(walker.random) : change_frozen(walker.random);
+    if (!is_possible || candidate_ == walker.values) {
       continue;
     }
     const double proposed = log_density(candidate_);
     if (std::isfinite(proposed) && proposed - current > -standard_exponential(walker.random)) {
       walker.values.swap(candidate_);
       current = proposed;
+      has_thawed_ = has_thawed_ || attempt >= general;
     }
   }
+  const bool watches = !has_thawed_ && !pace.before(watch_begins) && pace.before(watch_ends);
+  left_at_.assign(walker.values.begin(), watches ? walker.values.end() : walker.values.begin());
 }
 
 }  // namespace reckon

@@ -46,6 +46,19 @@ std::vector<double> centre_columns(Table& table) {
   return lengths;
 }
 
+// Draws that have mixed, and yet spread far less than their gradients imply, are held in by walls.
+bool is_walled_in(const Table& draws, std::size_t column, double spread, double slope) {
+  if (spread * slope > 0.05 * static_cast<double>(draws.rows())) {
+    return false;
+  }
+  double jumps = 0;
+  for (std::size_t row = 1; row < draws.rows(); ++row) {
+    jumps += std::pow(draws.at(row, column) - draws.at(row - 1, column), 2);
+  }
+  // A chain that only creeps, as a random walk, passes this about one time in a hundred.
+  return jumps * static_cast<double>(draws.rows()) > 40 * spread * spread;
+}
+
 void scale_columns(Table& table, In factors) {
   for (std::size_t first = 0; first < table.cells.size(); first += table.width) {
     double* cells = &table.cells[first];
@@ -129,7 +142,13 @@ bool MetricAdapter::add(const Pace& pace, In position, In gradient, double leapf
     next_update_ += static_cast<std::size_t>(done == next_update_ && done < pace.mark(last_update));
     return false;
   }
+  const std::vector<double> old_scale(metric.scale().begin(), metric.scale().end());
   fit(metric);
+  changed_greatly_ = false;
+  for (std::size_t i = 0; i < position.size(); ++i) {
+    changed_greatly_ =
+        changed_greatly_ || std::abs(std::log(metric.scale()[i] / old_scale[i])) > std::log(10);
+  }
   next_update_ = update_after(done, pace.mark(last_update));
   const std::size_t overlap = next_update_ == done ? 0 : (done - std::min(done, next_update_ / 2)) / stride;
   keep_last_rows(draws_, overlap);
@@ -166,9 +185,10 @@ void MetricAdapter::fit(Metric& metric) const {
   std::vector<double> inverse(draws.width);
   for (std::size_t i = 0; i < scale.size(); ++i) {
     // Where the density is flat or linear, only the draws tell the scale.
-    scale[i] = slopes[i] > 0 ? std::sqrt(spreads[i] / slopes[i]) : spreads[i] / std::sqrt(draws.rows() - 1);
+    const bool is_curved = slopes[i] > 0 && !is_walled_in(draws, i, spreads[i], slopes[i]);
+    scale[i] = is_curved ? std::sqrt(spreads[i] / slopes[i]) : spreads[i] / std::sqrt(draws.rows() - 1);
     scale[i] = std::isnormal(scale[i]) ? scale[i] : metric.scale()[i];
-    inverse[i] = slopes[i] > 0 ? 1 / scale[i] : 0;
+    inverse[i] = is_curved ? 1 / scale[i] : 0;
   }
   const std::size_t rank = affordable_rank(metric);
   if (rank == 0 || draws.rows() < 8) {

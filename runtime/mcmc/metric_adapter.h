@@ -18,6 +18,8 @@ class MetricAdapter {
   bool add(const Pace& pace, In position, In gradient, double leapfrogs, Metric& metric);
 
   [[nodiscard]] bool fitted_before() const { return fitted_before_; }
+  // By the latest call of `add` that changed it: some scale, by a factor of over 10.
+  [[nodiscard]] bool changed_greatly() const { return changed_greatly_; }
 
   void transfer(Archive& archive);
 
@@ -33,6 +35,7 @@ class MetricAdapter {
   double mean_leapfrogs_ = 0;
   bool fitted_before_ = false;  // In an earlier warm-up.
   bool begun_ = false;
+  bool changed_greatly_ = false;
 };
 
 }  // namespace reckon

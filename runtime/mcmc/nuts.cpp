@@ -16,18 +16,22 @@ void copy_packs(const Packs& from, Packs& to) {
 }
 
 // Under a metric that has yet to be learnt, long trajectories cost much and teach little more.
-std::size_t depth_limit(const Pace& pace) {
-  return pace.before(0.08) ? 4 : pace.before(0.2) ? 6 : pace.before(0.35) ? 8 : Nuts::max_depth;
+std::size_t depth_limit(const Pace& pace, std::size_t max_depth) {
+  return std::min(max_depth, pace.before(0.08)   ? 4
+                             : pace.before(0.2)  ? 6
+                             : pace.before(0.35) ? 8
+                                                 : max_depth);
 }
 
 }  // namespace
 
-Nuts::Nuts(const Block& block)
+Nuts::Nuts(const Block& block, std::size_t max_depth)
     : BlockKernel(block),
+      max_depth_(max_depth),
       gradient_(position_),
       metric_(block.dimension),
       adapter_(block.dimension),
-      segments_(max_depth, Segment(position_.size())),
+      segments_(max_depth + 1, Segment(position_.size())),
       leaf_gradient_(position_),
       offer_{position_, position_} {
   ends_.fill({position_, position_, position_});
@@ -44,8 +48,8 @@ bool Nuts::transition(Walker& walker, const Pace& pace) {
   if (pace.at(0)) {
     begin_tuning(walker, pace);
   }
-  const bool moved =
-      sample_trajectory(walker, pace.beta, adapter_.fitted_before() ? max_depth : depth_limit(pace));
+  const bool moved = sample_trajectory(walker, pace.beta,
+                                       adapter_.fitted_before() ? max_depth_ : depth_limit(pace, max_depth_));
   walker.troubles.divergences += static_cast<std::uint64_t>(latest_.divergent);
   if (pace.tuning()) {
     tune(walker, pace);
@@ -176,7 +180,7 @@ void Nuts::tune(Walker& walker, const Pace& pace) {
   if (adapter_.add(pace, coordinates(position_), coordinates(gradient_), latest_.leapfrogs, metric_)) {
     step_size_ = averaging_.settled();
     const bool early = pace.before(0.4);
-    if (early || (rank == 0) != (metric_.rank() == 0)) {
+    if (early || adapter_.changed_greatly() || (rank == 0) != (metric_.rank() == 0)) {
       find_step_size(walker, pace.beta);
     }
     averaging_.restart(step_size_, early ? 0.15 : 0.3);

@@ -13,9 +13,7 @@ namespace reckon {
 
 class Nuts final : public BlockKernel {
  public:
-  static constexpr std::size_t max_depth = 10;
-
-  explicit Nuts(const Block& block);
+  Nuts(const Block& block, std::size_t max_depth);
 
   void transfer(Archive& archive) override;
   [[nodiscard]] KernelReport report() const override { return {log_density_, &latest_}; }
@@ -47,6 +45,7 @@ class Nuts final : public BlockKernel {
   void tune(Walker& walker, const Pace& pace);
   void find_step_size(Walker& walker, double beta);
 
+  std::size_t max_depth_;
   Packs gradient_;
   Metric metric_;
   double step_size_ = 0.5;

@@ -1,7 +1,6 @@
 #include "runtime/mcmc/pilot.h"
 
 #include "runtime/mcmc/jump_meter.h"
-#include "runtime/mcmc/starts.h"
 #include "runtime/mcmc/sweep.h"
 #include "runtime/streams.h"
 
@@ -15,10 +14,10 @@ constexpr double slowest_autocorrelation_time = 25;
 
 }  // namespace
 
-std::string creeping_variable(const Task& task) {
+std::string creeping_variable(const Task& task, const std::vector<double>& start) {
   const SweepDesign design(task.model, task.plan, task.options);
   Sweep sweep(design, stream(task.options.seed, "pilot"));
-  find_start(design, sweep.walker);
+  sweep.walker.values = start;
   const std::vector<Variable>& variables = task.model.variables;
   std::vector<JumpMeter> meters(variables.size());
   const auto is_watched = [](const Variable& variable) { return !variable.is_output && !variable.discrete; };

@@ -9,6 +9,6 @@ namespace reckon {
 
 // Runs one short chain on the task's plan, and gives the continuous variable that only creeps, if any does.
 // It depends on the seed alone, so a resumed run decides alike.
-std::string creeping_variable(const Task& task);
+std::string creeping_variable(const Task& task, const std::vector<double>& start);
 
 }  // namespace reckon

@@ -1,142 +1,169 @@
 #include "runtime/mcmc/starts.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "runtime/error.h"
-#include "runtime/log_sums.h"
-#include "runtime/mcmc/enumeration.h"
+#include "runtime/mcmc/scouts.h"
+#include "runtime/streams.h"
 
 namespace reckon {
 namespace {
 
-constexpr std::size_t usual_candidates = 32;
-constexpr std::size_t most_candidates = 20000;
+using Points = std::vector<std::vector<double>>;
 
-// Where NUTS needs the gradient anyway, a few hundred calls of it cost less than compiling the density too.
-LogDensity continuous_density(const SweepDesign& design, In position, In values) {
-  const Block& continuous = design.model().continuous;
-  const std::vector<Step>& steps = design.plan().steps;
-  const auto* only = steps.size() == 1 ? std::get_if<BlockStep>(steps.data()) : nullptr;
-  if (only == nullptr || only->sampler != BlockStep::Sampler::nuts) {
-    return continuous.density(position, values);
-  }
-  thread_local std::vector<double> unused;
-  unused.resize(position.size());
-  return continuous.gradient(position, values, {}, unused);
+// Its sweeps are so cheap that scouts cost less than compiling a gradient for the search.
+bool is_conjugate_plan(const Task& task) {
+  const auto is_discrete = [](const Variable& variable) { return variable.discrete && !variable.is_output; };
+  const auto is_cheap = [&](const Step& step) {
+    return !std::holds_alternative<BlockStep>(step) &&
+           (task.options.method == "auto" || !std::holds_alternative<ElementStep>(step));
+  };
+  return task.options.method != "tempering" && std::ranges::none_of(task.model.variables, is_discrete) &&
+         std::ranges::all_of(task.plan.steps, is_cheap);
 }
 
-struct Candidate {
-  std::vector<double> values;
-  double score = log_zero;
-};
-
-class StartSearch {
- public:
-  StartSearch(const SweepDesign& design, Walker& walker)
-      : design_(design), model_(design.model()), walker_(walker), position_(model_.continuous.dimension) {
-    for (const Step& step : design.plan().steps) {
-      const auto* element = std::get_if<ElementStep>(&step);
-      if (element != nullptr && element->sampler == ElementStep::Sampler::enumerate) {
-        enumerations_.emplace_back(*element);
-      }
+std::vector<double> complete_given_start(const Task& task, const SweepDesign& design, std::size_t index,
+                                         Counts& counts) {
+  const std::vector<double>& given = task.options.starts[index];
+  const bool is_whole = std::ranges::none_of(given, [](double value) { return std::isnan(value); });
+  std::string reason;
+  if (is_whole) {
+    Walker walker{.values = given};
+    std::vector<double> position(task.model.continuous.dimension);
+    const LogDensity density = task.model.density(given);
+    if (unconstrained_density(design, walker, position) > log_zero) {
+      return given;
+    }
+    reason = std::isfinite(density.prior + density.likelihood)
+                 ? "A start must lie inside its parameter's range, and not on a bound."
+                 : task.model.explain({&given, 1});
+  } else {
+    const PossiblePoints found = find_possible_points(task, design, 1, given, counts);
+    if (!found.candidates.empty()) {
+      return found.candidates[0].values;
+    }
+    reason = found.failure;
+  }
+  constexpr std::size_t most_named = 6;
+  const std::vector<Summary> names = named_summaries(task.model.variables);
+  std::string named;
+  for (std::size_t i = 0, count = 0; i < given.size() && count <= most_named; ++i) {
+    if (!std::isnan(given[i])) {
+      named += count == 0 ? "" : ", ";
+      named += count++ < most_named ? fmt::format("{} = {}", names[i].label, given[i]) : "...";
     }
   }
+  throw RunError(fmt::format("the start{} at {} is impossible; change it, or leave it out\n{}",
+                             task.options.starts.size() > 1 ? fmt::format(" of chain {}", index + 1) : "",
+                             named, reason));
+}
 
-  void run() {
-    // A large model cannot afford to look for long, and would not find a needle anyway.
-    const std::size_t limit =
-        std::clamp<std::size_t>(4000000 / (model_.value_count + 1), 200, most_candidates);
-    for (std::size_t count = 0; count < limit && (count < usual_candidates || !found()); ++count) {
-      propose(count);
-      judge(count % 2 == 0 ? from_prior_ : from_box_);
-    }
-    if (!found()) {
-      throw RunError(model_.explain(failures_));
-    }
-    // A draw from a vague prior can be the denser of the two, and yet hopelessly far from the posterior.
-    if (from_prior_.score > log_zero && from_box_.score > log_zero) {
-      race(from_prior_);
-      race(from_box_);
-    }
-    walker_.values = (from_prior_.score > from_box_.score ? from_prior_ : from_box_).values;
+// A draw from the mode's normal approximation, taken inwards until the density there is plausible.
+std::vector<double> start_in(const search::Target& target, const search::Basin& basin, Random& random) {
+  if (!basin.shape.is_measured() && !basin.origins.empty()) {
+    return basin.origins[uniform_index(random, (basin.origins.size() + 1) / 2)].values;
   }
-
- private:
-  [[nodiscard]] bool found() const { return std::max(from_prior_.score, from_box_.score) > log_zero; }
-
-  // If the usual box fails, others are tried, from tiny to huge.
-  void propose(std::size_t count) {
-    Random& random = walker_.random;
-    model_.draw_prior(random, walker_.values);
-    if (count % 2 == 1 && !position_.empty()) {
-      const double radius =
-          count < usual_candidates ? 2 : std::pow(10, 12 * std::pow(random.uniform(), 3) - 1);
-      std::ranges::generate(position_, [&] { return radius * (2 * random.uniform() - 1); });
-      model_.continuous.constrain(position_, walker_.values);
-    }
-    // Labels drawn blindly would make a good point look no better than a bad one.
-    for (Enumeration& enumeration : enumerations_) {
-      if (count < 8 * usual_candidates) {
-        enumeration.move(walker_, {});
-      }
+  const double floor = basin.peak.log_density - 10 - 2 * static_cast<double>(target.dimension());
+  std::vector<double> step(target.dimension());
+  fill_standard_normal(random, step);
+  basin.shape.frame.stretch(step, step);
+  for (int halvings = 0; halvings < 30; ++halvings) {
+    const std::vector<double> position = search::along(basin.peak.position, std::ldexp(1, -halvings), step);
+    if (target.log_density(position) > floor) {
+      return target.values_at(position);
     }
   }
+  return target.values_at(basin.peak.position);
+}
 
-  void judge(Candidate& best) {
-    const double score = unconstrained_density(design_, walker_, position_);
-    if (score > best.score) {
-      best = {walker_.values, score};
-    } else if (!found() && failures_.size() < 2 * usual_candidates) {
-      failures_.push_back(walker_.values);
+// The candidates from which climbs began, one from each basin in turn.
+Points origins_of(const std::vector<search::Basin>& basins, bool is_selected) {
+  std::vector<std::pair<std::size_t, const search::Candidate*>> ranked;
+  for (const search::Basin& basin : basins) {
+    std::vector<const search::Candidate*> own;
+    for (const search::Candidate& origin : basin.origins) {
+      own.insert(own.end(), origin.is_selected == is_selected ? 1 : 0, &origin);
+    }
+    std::ranges::sort(own, std::greater(),
+                      [&](const auto* origin) { return is_selected ? origin->log_density : 0; });
+    for (std::size_t rank = 0; rank < own.size(); ++rank) {
+      ranked.emplace_back(rank, own[rank]);
     }
   }
+  std::ranges::sort(ranked, {}, [](const auto& entry) { return entry.first; });
+  Points points(ranked.size());
+  std::ranges::transform(ranked, points.begin(), [](const auto& entry) { return entry.second->values; });
+  return points;
+}
 
-  // Moves a candidate on by the first few sweeps of a warm-up.
-  void race(Candidate& candidate) {
-    Sweep sweep(design_, walker_.random);
-    sweep.walker = walker_;
-    sweep.walker.values = candidate.values;
-    for (Pace pace{.warmup = design_.default_warmup()}; pace.before(0.04); ++pace.iteration) {
-      sweep.move(pace);
-    }
-    walker_ = sweep.walker;
-    if (const double score = unconstrained_density(design_, walker_, position_); score > log_zero) {
-      candidate = {walker_.values, score};
+// A chain starts in each weighty mode. The rest start far out, which gives R-hat its power, and may come upon
+// mass that has no peak.
+Points starts_around_modes(const Task& task, const search::KnownModes& known,
+                           const std::vector<search::Basin>& basins, std::size_t count) {
+  constexpr double least_share = 1e-3;
+  const search::Target& target = known.target();
+  Random random = stream(task.options.seed, "starts");
+  const std::size_t in_modes = std::min(known.size(), known.allow_jumps() ? (count + 1) / 2 : count);
+  Points starts;
+  for (std::size_t k = 0; k < in_modes; ++k) {
+    if (k == 0 || !known.modes()[k].is_weighed || known.mixture().components()[k].share > least_share) {
+      starts.push_back(start_in(target, basins[k], random));
     }
   }
+  const std::array origins = {origins_of(basins, true), origins_of(basins, false)};
+  for (std::size_t turn = 0; starts.size() < count; ++turn) {
+    const Points& pool = origins[turn % 2];
+    starts.push_back(turn / 2 < pool.size() ? pool[turn / 2] : start_in(target, basins[0], random));
+  }
+  for (std::vector<double>& values : starts) {
+    target.draw_discrete(random, values);
+  }
+  return starts;
+}
 
-  const SweepDesign& design_;
-  const Model& model_;
-  Walker& walker_;
-  std::vector<double> position_;
-  std::vector<Enumeration> enumerations_;
-  Candidate from_prior_;
-  Candidate from_box_;
-  std::vector<std::vector<double>> failures_;
-};
+Points find_starts(const Task& task, std::size_t count, search::KnownModes& known, Counts& counts) {
+  const SweepDesign design(task.model, task.plan, task.options);
+  if (!task.options.starts.empty()) {
+    Points given;
+    for (std::size_t i = 0; i < task.options.starts.size(); ++i) {
+      given.push_back(complete_given_start(task, design, i, counts));
+    }
+    known.search(given);
+    for (std::size_t i = 0; given.size() < count; ++i) {
+      given.push_back(given[i]);
+    }
+    given.resize(count);
+    return given;
+  }
+  std::optional<Scouts> scouts;
+  if (is_conjugate_plan(task)) {
+    scouts.emplace(task, design, counts);
+    if (!scouts->are_apart()) {
+      return scouts->spread(count);
+    }
+  }
+  const std::vector<search::Basin> basins = known.search(scouts ? scouts->spread(scouts->size()) : Points());
+  if (known.size() > 0 && (!scouts || known.size() > 1)) {
+    return starts_around_modes(task, known, basins, count);
+  }
+  return (scouts ? *scouts : scouts.emplace(task, design, counts)).spread(count);
+}
 
 }  // namespace
 
-double unconstrained_density(const SweepDesign& design, Walker& walker, Out position) {
-  const Model& model = design.model();
-  ++walker.counts.density;
-  LogDensity density;
-  if (position.empty()) {
-    density = model.density(walker.values);
-  } else {
-    model.continuous.unconstrain(walker.values, position);
-    density = continuous_density(design, position, walker.values);
+Starts choose_starts(const Task& task, std::size_t count) {
+  Starts starts{.known = std::make_unique<search::KnownModes>(task)};
+  starts.values = find_starts(task, count, *starts.known, starts.counts);
+  // A search that was cut short would give other draws than the same run made whole.
+  if (task.workers.agree(task.monitor.interrupted() ? 1 : 0) > 0) {
+    throw Interrupted();
   }
-  const double sum = density.prior + density.likelihood + density.jacobian;
-  const bool finite =
-      std::isfinite(sum) && std::ranges::all_of(position, [](double x) { return std::isfinite(x); });
-  return finite ? sum : log_zero;
-}
-
-void find_start(const SweepDesign& design, Walker& walker) {
-  StartSearch(design, walker).run();
-  walker.troubles = {};
+  starts.counts.density += starts.known->counts().density;
+  starts.counts.gradient += starts.known->counts().gradient;
+  return starts;
 }
 
 }  // namespace reckon

@@ -1,15 +1,19 @@
-// Where chains begin.
+// Where chains begin: where the user says, or in and around the modes that the search finds.
 #pragma once
 
-#include "runtime/mcmc/sweep.h"
+#include <memory>
+
+#include "runtime/search/known_modes.h"
 
 namespace reckon {
 
-// The log density of the values on the unconstrained scale, whose coordinates it leaves in `position`.
-double unconstrained_density(const SweepDesign& design, Walker& walker, Out position);
+struct Starts {
+  std::vector<std::vector<double>> values;  // One set for each chain.
+  std::unique_ptr<search::KnownModes> known;
+  Counts counts;
+};
 
-// Moves the walker to the best of many points, some from the prior and some from a box around the origin of
-// the unconstrained scale. Throws the model's own explanation if none has a finite density.
-void find_start(const SweepDesign& design, Walker& walker);
+// Throws the model's own explanation if a given start is impossible, or if no possible one can be found.
+Starts choose_starts(const Task& task, std::size_t count);
 
 }  // namespace reckon

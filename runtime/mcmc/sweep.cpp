@@ -3,24 +3,30 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/mcmc/circle_moves.h"
 #include "runtime/mcmc/conjugate.h"
 #include "runtime/mcmc/either.h"
 #include "runtime/mcmc/enumeration.h"
 #include "runtime/mcmc/joint_moves.h"
 #include "runtime/mcmc/jump.h"
+#include "runtime/mcmc/mode_jumps.h"
 #include "runtime/mcmc/nuts.h"
 #include "runtime/mcmc/slice.h"
-#include "runtime/mcmc/starts.h"
 
 namespace reckon {
 namespace {
 
-std::unique_ptr<BlockKernel> block_kernel(const BlockStep& step, const Block& block,
-                                          Metropolis::Proposal proposal) {
-  if (step.sampler == BlockStep::Sampler::nuts) {
-    return std::make_unique<Nuts>(block);
+// Where NUTS needs the gradient anyway, a few hundred calls of it cost less than compiling the density too.
+LogDensity continuous_density(const SweepDesign& design, In position, In values) {
+  const Block& continuous = design.model().continuous;
+  const std::vector<Step>& steps = design.plan().steps;
+  const auto* only = steps.size() == 1 ? std::get_if<BlockStep>(steps.data()) : nullptr;
+  if (only == nullptr || only->sampler != BlockStep::Sampler::nuts) {
+    return continuous.density(position, values);
   }
-  return std::make_unique<Metropolis>(block, proposal);
+  thread_local std::vector<double> unused;
+  unused.resize(position.size());
+  return continuous.gradient(position, values, {}, unused);
 }
 
 bool is_empty(const Step& step) {
@@ -33,7 +39,10 @@ bool is_empty(const Step& step) {
 }  // namespace
 
 SweepDesign::SweepDesign(const Model& model, const Plan& plan, const RunOptions& options)
-    : model_(model), plan_(plan), proposal_(Metropolis::proposal_named(options.proposal)) {
+    : model_(model),
+      plan_(plan),
+      proposal_(Metropolis::proposal_named(options.proposal)),
+      max_depth_(options.max_depth) {
   for (const Step& step : plan.steps) {
     const auto* gaussian = std::get_if<GaussianStep>(&step);
     analyses_.push_back(
@@ -43,14 +52,35 @@ SweepDesign::SweepDesign(const Model& model, const Plan& plan, const RunOptions&
   }
 }
 
+const search::Target* SweepDesign::target() const {
+  return known_ != nullptr && known_->has_target() ? &known_->target() : nullptr;
+}
+
+std::unique_ptr<BlockKernel> SweepDesign::make_block_kernel(const BlockStep& step,
+                                                            bool is_alternative) const {
+  const Block* block = is_alternative ? step.alternative.get() : &step.block;
+  std::unique_ptr<ModeCoordinates> coordinates;
+  if (jumps() && block->dimension == target()->dimension() && is_alternative == target()->is_swapped()) {
+    coordinates = std::make_unique<ModeCoordinates>(*block, known_->mixture());
+    block = &coordinates->block();
+  }
+  std::unique_ptr<BlockKernel> kernel;
+  if (step.sampler == BlockStep::Sampler::nuts) {
+    kernel = std::make_unique<Nuts>(*block, max_depth_);
+  } else {
+    kernel = std::make_unique<Metropolis>(*block, proposal_);
+  }
+  kernel->follow_modes(std::move(coordinates));
+  return kernel;
+}
+
 std::unique_ptr<Kernel> SweepDesign::make_kernel(std::size_t index) const {
   const Step& step = plan_.steps[index];
   if (const auto* block = std::get_if<BlockStep>(&step)) {
-    std::unique_ptr<BlockKernel> written = block_kernel(*block, block->block, proposal_);
     if (!block->alternative) {
-      return written;
+      return make_block_kernel(*block, false);
     }
-    return std::make_unique<Either>(std::move(written), block_kernel(*block, *block->alternative, proposal_));
+    return std::make_unique<Either>(make_block_kernel(*block, false), make_block_kernel(*block, true));
   }
   if (const auto* element = std::get_if<ElementStep>(&step)) {
     if (element->sampler == ElementStep::Sampler::enumerate) {
@@ -73,6 +103,12 @@ std::vector<std::unique_ptr<Kernel>> SweepDesign::make_kernels() const {
   }
   if (auto joint = std::make_unique<JointMoves>(model_, plan_); joint->is_useful()) {
     kernels.push_back(std::move(joint));
+  }
+  if (auto circles = std::make_unique<CircleMoves>(model_); circles->is_useful()) {
+    kernels.push_back(std::move(circles));
+  }
+  if (jumps()) {
+    kernels.push_back(std::make_unique<ModeJumps>(*known_));
   }
   for (std::size_t i = 0; i < plan_.steps.size(); ++i) {
     if (!is_empty(plan_.steps[i])) {
@@ -105,11 +141,27 @@ std::size_t SweepDesign::default_warmup() const {
 }
 
 bool SweepDesign::has_whole_block() const {
-  return std::ranges::any_of(plan_.steps, [&](const Step& step) {
+  return !jumps() && std::ranges::any_of(plan_.steps, [&](const Step& step) {
     const auto* block = std::get_if<BlockStep>(&step);
     return block != nullptr && block->block.dimension == model_.continuous.dimension &&
            (plan_.steps.size() == 1 || !block->block.reads_values);
   });
+}
+
+double unconstrained_density(const SweepDesign& design, Walker& walker, Out position) {
+  const Model& model = design.model();
+  ++walker.counts.density;
+  LogDensity density;
+  if (position.empty()) {
+    density = model.density(walker.values);
+  } else {
+    model.continuous.unconstrain(walker.values, position);
+    density = continuous_density(design, position, walker.values);
+  }
+  const double sum = density.prior + density.likelihood + density.jacobian;
+  const bool finite =
+      std::isfinite(sum) && std::ranges::all_of(position, [](double x) { return std::isfinite(x); });
+  return finite ? sum : log_zero;
 }
 
 Sweep::Sweep(const SweepDesign& design, Random random)

@@ -6,6 +6,7 @@
 #include "runtime/mcmc/kernel.h"
 #include "runtime/mcmc/metropolis.h"
 #include "runtime/mcmc/sparse_cholesky.h"
+#include "runtime/search/known_modes.h"
 
 namespace reckon {
 
@@ -13,6 +14,11 @@ namespace reckon {
 class SweepDesign {
  public:
   SweepDesign(const Model& model, const Plan& plan, const RunOptions& options);
+
+  // Sweeps that are made afterwards jump between these modes, if they allow it.
+  void use_modes(const search::KnownModes& known) { known_ = &known; }
+  // The density that was searched for them; null if there was no search.
+  [[nodiscard]] const search::Target* target() const;
 
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Plan& plan() const { return plan_; }
@@ -25,12 +31,20 @@ class SweepDesign {
 
  private:
   [[nodiscard]] std::unique_ptr<Kernel> make_kernel(std::size_t index) const;
+  [[nodiscard]] std::unique_ptr<BlockKernel> make_block_kernel(const BlockStep& step,
+                                                               bool is_alternative) const;
+  [[nodiscard]] bool jumps() const { return known_ != nullptr && known_->allow_jumps(); }
 
   const Model& model_;
   const Plan& plan_;
   Metropolis::Proposal proposal_;
+  std::size_t max_depth_;
+  const search::KnownModes* known_ = nullptr;
   std::vector<std::shared_ptr<const SparseCholesky>> analyses_;  // For each step that is Gaussian.
 };
+
+// The log density of the values on the unconstrained scale, whose coordinates it leaves in `position`.
+double unconstrained_density(const SweepDesign& design, Walker& walker, Out position);
 
 // Aligned so that chains on different threads share no cache line.
 class alignas(128) Sweep {

@@ -45,16 +45,19 @@ void warn_of_troubles(const Model& model, std::span<const Walker* const> walkers
          fmt::format(
              "{} of {} trajectories diverged, so the draws may miss a narrow part of the posterior.\n{}",
              total.divergences, moves,
-             result.options.draws
+             result.options.accept
+                 ? "Raise --accept, or leave it out and the run will take smaller steps by itself."
+             : result.options.draws
                  ? "Leave out --draws, and the run will take smaller steps by itself; or try --method gibbs."
                  : "Try --method gibbs, or a firmer prior on a scale that can come near zero.")});
   }
   if (total.deepest_trees * 10 > moves) {
     result.warnings.push_back(
         {"tree_depth",
-         fmt::format("{} of {} trajectories were cut short at 1023 steps, which is slow but not wrong.\n"
-                     "Look for parameters that the data cannot tell apart, and give them firmer priors.",
-                     total.deepest_trees, moves)});
+         fmt::format("{} of {} trajectories were cut short at {} steps, which is slow but not wrong.\n"
+                     "Look for parameters that the data cannot tell apart, and give them firmer priors; or "
+                     "raise --max-depth.",
+                     total.deepest_trees, moves, (std::uint64_t{1} << result.options.max_depth) - 1)});
   }
   if (total.undefined_densities > 0) {
     const auto saw_one = [](const Walker* walker) { return walker->troubles.undefined_densities > 0; };

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "runtime/diagnostics/moments.h"
 #include "runtime/error.h"
 #include "runtime/mcmc/starts.h"
+#include "runtime/mcmc/sweep.h"
 #include "runtime/streams.h"
 
 namespace reckon {
@@ -17,9 +19,10 @@ namespace {
 struct ReferenceNormal {
   std::vector<double> means;
   std::vector<double> sds;
+  double log_constant = 0;
 
   [[nodiscard]] LogDensity split(In position, const LogDensity& posterior) const {
-    double reference = 0;
+    double reference = log_constant;
     for (std::size_t i = 0; i < position.size(); ++i) {
       reference -= std::pow((position[i] - means[i]) / sds[i], 2) / 2;
     }
@@ -27,11 +30,12 @@ struct ReferenceNormal {
   }
 };
 
-std::vector<double> pilot_positions(const SweepDesign& design, Random random) {
+std::vector<double> pilot_positions(const SweepDesign& design, const std::vector<double>& start,
+                                    Random random) {
   constexpr std::size_t kept = 100;
   const Block& continuous = design.model().continuous;
   Sweep sweep(design, random);
-  find_start(design, sweep.walker);
+  sweep.walker.values = start;
   Table positions{.width = continuous.dimension};
   for (Pace pace{.warmup = design.default_warmup()}; positions.rows() < kept; ++pace.iteration) {
     sweep.move(pace);
@@ -46,12 +50,15 @@ std::vector<double> pilot_positions(const SweepDesign& design, Random random) {
 ReferenceNormal fit_normal(const Task& task) {
   constexpr std::size_t pilots = 8;
   constexpr double widening = 4;
-  const SweepDesign design(task.model, task.plan, task.options);
+  const Starts starts = choose_starts(task, pilots);
+  SweepDesign design(task.model, task.plan, task.options);
+  design.use_modes(*starts.known);
   std::vector<std::vector<double>> positions(pilots);
   task.workers.share(
       pilots,
       [&](std::size_t pilot) {
-        positions[pilot] = pilot_positions(design, stream(task.options.seed, "pilot", pilot));
+        positions[pilot] =
+            pilot_positions(design, starts.values[pilot], stream(task.options.seed, "pilot", pilot));
       },
       [&](std::size_t pilot, Archive& archive) { archive(positions[pilot]); });
   std::vector<RunningMoments> coordinates(task.model.continuous.dimension);
@@ -67,6 +74,7 @@ ReferenceNormal fit_normal(const Task& task) {
     normal.means.push_back(coordinate.mean);
     normal.sds.push_back(std::isnormal(coordinate.variance()) ? widening * std::sqrt(coordinate.variance())
                                                               : 1);
+    normal.log_constant -= std::log(normal.sds.back() * std::sqrt(2 * std::numbers::pi));
   }
   return normal;
 }

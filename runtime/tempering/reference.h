@@ -1,4 +1,5 @@
-// An improper prior cannot be drawn from, so tempering starts from a broad normal fitted to the posterior.
+// Where the prior cannot be drawn from, as when it is improper, tempering starts from a broad normal fitted
+// to the posterior.
 #pragma once
 
 #include "runtime/task.h"

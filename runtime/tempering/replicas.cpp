@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "runtime/log_sums.h"
-#include "runtime/mcmc/starts.h"
 #include "runtime/streams.h"
 
 namespace reckon {
@@ -27,11 +26,11 @@ Sweep Replicas::new_rung() {
   return {*design_, stream(seed_, "replica", chain_, rungs_made_++)};
 }
 
-void Replicas::start(In betas) {
+void Replicas::start(In betas, const std::vector<double>& values) {
   betas_ = {0, 1};
   rungs_.push_back(new_rung());
   rungs_.push_back(new_rung());
-  find_start(*design_, rungs_[1].walker);
+  rungs_[1].walker.values = values;
   move_to(betas);
 }
 

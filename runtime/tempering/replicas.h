@@ -19,7 +19,7 @@ class Replicas {
 
   Replicas(const SweepDesign& design, const RunOptions& options, std::size_t chain);
 
-  void start(In betas);
+  void start(In betas, const std::vector<double>& values);
   void move_to(In betas);  // Each new rung takes after the nearest old one.
   void reset_tallies();
 

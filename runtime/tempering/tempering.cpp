@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "runtime/mcmc/ensemble.h"
+#include "runtime/mcmc/starts.h"
 #include "runtime/mcmc/troubles.h"
 #include "runtime/streams.h"
 #include "runtime/tempering/ladder.h"
@@ -38,6 +39,7 @@ class Ladders final : public Ensemble {
     for (std::size_t chain = 0; chain < task.options.chains; ++chain) {
       ladders_.emplace_back(design_, task.options, chain);
     }
+    pace_.target_accept = task.options.accept.value_or(pace_.target_accept);
     begin_round();
   }
 
@@ -46,9 +48,14 @@ class Ladders final : public Ensemble {
   }
 
   void start() override {
+    starts_ = choose_starts(task_, ladders_.size());
+    if (starts_.known->size() == 1) {
+      starts_.known->weigh();
+    }
+    design_.use_modes(*starts_.known);
     const std::vector<double> betas = first_ladder(prior_log_likelihoods(), task_.model.value_count);
     task_.workers.share(
-        ladders_.size(), [&](std::size_t chain) { ladders_[chain].start(betas); },
+        ladders_.size(), [&](std::size_t chain) { ladders_[chain].start(betas, starts_.values[chain]); },
         [&](std::size_t chain, Archive& archive) { archive(ladders_[chain]); });
   }
 
@@ -74,13 +81,15 @@ class Ladders final : public Ensemble {
   void sample(std::size_t count, std::vector<Chain>& chains) override { scan(count * thin(), &chains); }
 
   bool retune(const Convergence& convergence) override {
-    const bool careful = total_troubles(coldest_walkers()).divergences > 0 && !pace_.diverged;
-    const bool longer = convergence.rhat > 1.1 && !task_.options.warmup && warmup_made_ < 3 * default_scans;
+    const bool careful = total_troubles(coldest_walkers()).divergences > 0 &&
+                         pace_.target_accept < most_careful_accept && !task_.options.accept;
+    const bool longer =
+        convergence.rhat > far_from_converged && !task_.options.warmup && warmup_made_ < 3 * default_scans;
     if (rounds_.empty() || !(careful || longer)) {
       return false;
     }
     if (careful) {
-      pace_.target_accept = 0.95;
+      pace_.target_accept = pace_.target_accept < careful_accept ? careful_accept : most_careful_accept;
       pace_.diverged = true;
     }
     rounds_.insert(rounds_.end(), longer ? 2 : 1, longer ? default_scans : rounds_.back());
@@ -125,6 +134,8 @@ class Ladders final : public Ensemble {
     }
   }
 
+  [[nodiscard]] const search::KnownModes& known_modes() const override { return *starts_.known; }
+
   [[nodiscard]] Progress progress(Progress plain) const override {
     if (const std::optional<Estimate> evidence = log_evidence()) {
       plain.detail += fmt::format(", log Z = {:.2f} ± {:.2f}", evidence->value, evidence->error);
@@ -133,7 +144,11 @@ class Ladders final : public Ensemble {
   }
 
   void transfer(Archive& archive) override {
-    archive(rounds_, round_, pace_, warmup_made_);
+    if (archive.restoring()) {
+      starts_.known = std::make_unique<search::KnownModes>(task_);
+      design_.use_modes(*starts_.known);
+    }
+    archive(rounds_, round_, pace_, warmup_made_, *starts_.known);
     for (Replicas& ladder : ladders_) {
       archive(ladder);
     }
@@ -259,6 +274,7 @@ class Ladders final : public Ensemble {
   }
 
   const Task& task_;
+  Starts starts_;
   SweepDesign design_;
   std::vector<Replicas> ladders_;
   std::vector<std::size_t> rounds_;
@@ -266,6 +282,32 @@ class Ladders final : public Ensemble {
   Pace pace_;
   std::size_t warmup_made_ = 0;
 };
+
+// Draws from gamma(0.001, 0.001) stop at the smallest double half of the time. If the likelihood still
+// changes down there, the hottest rungs are not what the evidence takes them for.
+std::string underflowing_parameter(const Task& task) {
+  const Model& model = task.model;
+  Walker walker{.values = std::vector<double>(model.value_count),
+                .random = stream(task.options.seed, "underflow")};
+  for (int draw = 0; draw < 200; ++draw) {
+    model.draw_prior(walker.random, walker.values);
+    for (const Variable& variable : model.variables) {
+      const Out values =
+          Out(walker.values)
+              .subspan(variable.is_output ? 0 : variable.offset, variable.is_output ? 0 : variable.size);
+      const auto floored =
+          std::ranges::find_if(values, [](double value) { return value > 0 && value < 1e-280; });
+      if (floored != values.end()) {
+        const double lowest = log_likelihood_at(model, walker);
+        *floored *= 1e10;
+        if (lowest > log_zero && std::abs(log_likelihood_at(model, walker) - lowest) > 1e-3) {
+          return variable.name;
+        }
+      }
+    }
+  }
+  return "";
+}
 
 Result run_ladders(const Task& task) {
   Ladders ladders(task);
@@ -275,12 +317,32 @@ Result run_ladders(const Task& task) {
 }  // namespace
 
 Result run_tempering(const Task& task) {
-  if (task.model.improper.empty()) {
-    task.model.require_prior_draws();
+  const Model& model = task.model;
+  const auto run_from_reference = [&] {
+    const ReferencePath path = fit_reference(task);
+    return run_ladders({path.model, path.plan, task.options, task.monitor, task.workers, task.checkpoints});
+  };
+  if (!model.improper.empty()) {
+    return run_from_reference();
+  }
+  model.require_prior_draws();
+  const std::string underflowing = underflowing_parameter(task);
+  if (underflowing.empty()) {
     return run_ladders(task);
   }
-  const ReferencePath path = fit_reference(task);
-  return run_ladders({path.model, path.plan, task.options, task.monitor, task.workers, task.checkpoints});
+  const auto is_discrete = [](const Variable& variable) { return variable.discrete && !variable.is_output; };
+  const std::string cause =
+      fmt::format("the prior of {} has mass so near 0 that numbers run out", underflowing);
+  if (std::ranges::any_of(model.variables, is_discrete)) {
+    Result result = run_ladders(task);
+    result.warnings.push_back(
+        {"prior_underflow",
+         cause + ", so the evidence may be too high.\nUse --method nested, or a less extreme prior."});
+    return result;
+  }
+  Result result = run_from_reference();
+  result.notes.push_back("The ladder starts from a broad normal, since " + cause + ".");
+  return result;
 }
 
 }  // namespace reckon

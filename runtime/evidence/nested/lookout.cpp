@@ -78,6 +78,7 @@ void Lookout::complete(const Population& population, const Climb& climb, std::ve
     if (peaks_.size() < most_peaks && cover(peak)) {
       peaks_.push_back(peak);
     }
+    summit_ = peak.log_likelihood > summit_.log_likelihood ? peak : summit_;
   }
   if (population.log_likelihood[population.live.front()] > summit_.log_likelihood) {
     summit_ = landmark_at(population, population.live.front());

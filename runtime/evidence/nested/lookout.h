@@ -32,6 +32,8 @@ class Lookout {
   // False if the highest point known is well outside them, as when it lies in the neck of a funnel.
   [[nodiscard]] bool trusts(const std::vector<Ellipsoid>& ellipsoids) const;
 
+  [[nodiscard]] double highest_log_likelihood() const { return summit_.log_likelihood; }
+
   void transfer(Archive& archive) { archive(scouts_, peaks_, summit_); }
 
  private:

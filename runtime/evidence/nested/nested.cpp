@@ -6,9 +6,11 @@
 #include <cmath>
 
 #include "runtime/diagnostics/summary.h"
+#include "runtime/diagnostics/unwrapping.h"
 #include "runtime/evidence/nested/insertion.h"
 #include "runtime/evidence/nested/modes.h"
 #include "runtime/evidence/nested/sampler.h"
+#include "runtime/search/mode_report.h"
 #include "runtime/streams.h"
 
 namespace reckon {
@@ -100,12 +102,12 @@ void record_draws(const Task& task, const Population& population, const Quadratu
   result.statistic_names = {"lp__"};
 }
 
-void estimate(const Task& task, const Population& population, const Quadrature& quadrature, Result& result) {
-  summarize(result, task.workers);
+void estimate(const Task& task, const Population& population, const Quadrature& quadrature,
+              const Table& draws, Result& result) {
   std::vector<double> means(result.summaries.size());
   std::ranges::transform(result.summaries, means.begin(), &Summary::mean);
   const ShrinkageErrors errors =
-      simulate_shrinkage(population, result.chains[0].draws, means, task.options.seed, task.workers);
+      simulate_shrinkage(population, draws, means, task.options.seed, task.workers);
   for (std::size_t i = 0; i < means.size(); ++i) {
     result.summaries[i].mcse = std::max(result.summaries[i].mcse, errors.means[i]);
   }
@@ -141,6 +143,12 @@ void diagnose(const Task& task, const Sampler& sampler, Result& result) {
                                "very many modes, so the errors may be too small\nCompare several seeds, or "
                                "with --method tempering."});
   }
+  if (sampler.left_higher_point()) {
+    result.notes.emplace_back(
+        "The likelihood is far higher still in a part of the prior too small to reach, as when it has no "
+        "upper "
+        "bound. That part is taken to add nothing to the evidence.");
+  }
   if (live < 3 * task.model.cube_dimension) {
     result.warnings.push_back(
         {"few_live_points", fmt::format("{} live points are few for {} dimensions; run again with --live {}",
@@ -154,6 +162,17 @@ void diagnose(const Task& task, const Sampler& sampler, Result& result) {
   }
 }
 
+// Climbs by the gradient reach narrow peaks that no live point fell into.
+void check_against_search(const Task& task, Result& result) {
+  const Table& points = result.trace->points;
+  const In highest = points.row(points.rows() - 1);
+  search::KnownModes known(task);
+  known.search({{highest.begin(), highest.end()}});
+  known.weigh();
+  search::report_modes(known, result);
+  result.counts.gradient = known.counts().gradient;
+}
+
 void conclude(const Task& task, const Sampler& sampler, Result& result) {
   Population population = sampler.population();
   while (!population.live.empty()) {
@@ -164,11 +183,15 @@ void conclude(const Task& task, const Sampler& sampler, Result& result) {
   record_draws(task, population, quadrature, result);
   Harvest tally = sampler.tally();
   if (sampler.finished()) {
-    estimate(task, population, quadrature, result);
-    result.modes = find_modes(task.model, population, quadrature, result.chains[0].draws, tally);
+    summarize(result, task.workers);
+    const std::optional<Table> unwrapped = unwrapped_draws(result, result.chains[0].draws);
+    const Table& draws = unwrapped ? *unwrapped : result.chains[0].draws;
+    estimate(task, population, quadrature, draws, result);
+    result.modes = find_modes(task.model, population, quadrature, draws, tally);
     result.figures = {{"information", information(population, quadrature)},
                       {"slice_share", sampler.slice_share()}};
     diagnose(task, sampler, result);
+    check_against_search(task, result);
   } else {
     result.warnings.push_back({"unfinished",
                                "nested sampling stopped before it had crossed the posterior, so these "

@@ -39,8 +39,8 @@ Sampler::Sampler(const Task& task)
       sweeps_(fewest_sweeps) {}
 
 void Sampler::transfer(Archive& archive) {
-  archive(population_, random_, tally_, batches_, wanted_, finished_, ellipsoids_, overall_, lookout_,
-          usable_share_, births_at_fit_, distrusted_, stalled_, sweeps_, chains_, slice_births_,
+  archive(population_, random_, tally_, batches_, wanted_, finished_, spent_at_, ellipsoids_, overall_,
+          lookout_, usable_share_, births_at_fit_, distrusted_, stalled_, sweeps_, chains_, slice_births_,
           unmixed_births_);
 }
 
@@ -137,29 +137,49 @@ void Sampler::remove_while_full() {
     } else {
       population_.remove_lowest();
       wanted_ = usual;
-      finished_ = population_.remaining() < task_.options.tolerance;
+      finished_ = may_stop();
     }
   }
 }
 
+// In logs, the most that the evidence could yet gain, were the rest of the prior as high as the highest point
+// that any climb has reached.
+double Sampler::most_remaining() const {
+  return std::max(population_.remaining(), log_add(0, lookout_.highest_log_likelihood() +
+                                                          population_.log_volume - population_.log_evidence));
+}
+
+// The live points alone would stop on a broad peak, short of a narrow one on top of it (Skilling 2006). A
+// likelihood without an upper bound would never stop, so the pursuit of a higher point has a limit.
+bool Sampler::may_stop() {
+  const double tolerance = task_.options.tolerance;
+  if (population_.remaining() >= tolerance) {
+    spent_at_ = log_zero;
+    return false;
+  }
+  spent_at_ = spent_at_ > log_zero ? spent_at_ : population_.log_volume;
+  const double longest_pursuit = 20 + 12 * static_cast<double>(population_.cube.width);
+  return most_remaining() < tolerance || population_.log_volume < spent_at_ - longest_pursuit;
+}
+
+bool Sampler::left_higher_point() const {
+  return most_remaining() > task_.options.tolerance + 1;
+}
+
 // Near 1 the cube's coordinates run out of digits, at about 8 sds of a normal prior.
-void Sampler::require_resolution() const {
+bool Sampler::is_resolved() const {
   const Table& cube = population_.cube;
   for (std::size_t axis = 0; axis < cube.width; ++axis) {
     const auto [low, high] =
         std::ranges::minmax(population_.live, {}, [&](std::uint32_t row) { return cube.at(row, axis); });
     if (cube.at(high, axis) - cube.at(low, axis) < std::max(1e-14 * cube.at(high, axis), 1e-100)) {
-      throw RunError(
-          "the likelihood is still rising in a part of the prior too small to resolve: the data lie far in "
-          "the "
-          "prior's tail, or the likelihood has no upper bound\nMove or widen the prior, or use --method "
-          "tempering.");
+      return false;
     }
   }
+  return true;
 }
 
 void Sampler::refit() {
-  require_resolution();
   ellipsoids_ = enclose(population_.cube, population_.live, {.log_volume = population_.log_volume});
   overall_ =
       ellipsoids_.size() == 1 ? ellipsoids_[0].frame : overall_frame(population_.cube, population_.live);
@@ -224,6 +244,17 @@ std::vector<Harvest> Sampler::find_births() {
 void Sampler::advance() {
   const std::size_t live = population_.live.size();
   if (5 * (population_.birth.size() - births_at_fit_) >= live && 2 * live >= task_.options.live) {
+    if (!is_resolved()) {
+      finished_ = spent_at_ > log_zero;
+      if (finished_) {
+        return;
+      }
+      throw RunError(
+          "the likelihood is still rising in a part of the prior too small to resolve: the data lie far in "
+          "the "
+          "prior's tail, or the likelihood has no upper bound\nMove or widen the prior, or use --method "
+          "tempering.");
+    }
     refit();
   }
   for (const Harvest& harvest : find_births()) {
@@ -243,7 +274,7 @@ double Sampler::slice_share() const {
 
 // What remains falls steeply at first, and by a factor of e for each unit of log volume at the end.
 Progress Sampler::progress() const {
-  const double remaining = population_.remaining();
+  const double remaining = most_remaining();
   const double to_go = std::log(remaining / task_.options.tolerance);
   const double done = population_.forbidden.log_volume - population_.log_volume;
   return {"nested sampling", std::isfinite(to_go) && to_go > 0 ? done / (done + 1.5 * to_go) : 0,

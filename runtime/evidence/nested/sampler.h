@@ -26,6 +26,8 @@ class Sampler {
   [[nodiscard]] double slice_share() const;                      // Of the births.
   // Births whose slice chains, at their longest, stayed near their starts.
   [[nodiscard]] std::uint64_t unmixed_births() const { return unmixed_births_; }
+  // It stopped while a known point was still too high for the rest of the evidence to be bounded.
+  [[nodiscard]] bool left_higher_point() const;
   [[nodiscard]] Progress progress() const;
 
   void transfer(Archive& archive);
@@ -38,7 +40,9 @@ class Sampler {
   [[noreturn]] void refuse_zero_likelihood() const;
   void remove_while_full();
   void refit();
-  void require_resolution() const;
+  [[nodiscard]] bool is_resolved() const;
+  [[nodiscard]] double most_remaining() const;
+  bool may_stop();
   void tune_sweeps();
 
   const Task& task_;
@@ -48,6 +52,7 @@ class Sampler {
   std::uint64_t batches_ = 0;
   std::size_t wanted_;  // Live points; more than usual on a wide plateau.
   bool finished_ = false;
+  double spent_at_ = log_zero;  // The log volume since which the live points have promised nothing more.
 
   std::vector<Ellipsoid> ellipsoids_;
   Frame overall_;

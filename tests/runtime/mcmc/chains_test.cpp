@@ -3,6 +3,7 @@
 #include <limits>
 #include <numeric>
 
+#include "runtime/log_sums.h"
 #include "tests/runtime/hand_model.h"
 
 namespace reckon::testing {
@@ -35,10 +36,11 @@ TEST(Chains, EverySamplerFindsAnyScaleAndOffset) {
       log_densities[i] = log_normal(x[i], means[i], sds[i]);
     }
   };
-  for (const Result& result : {run_block(model, {.method = "nuts"}), run_block(model, {.method = "mh"}),
-                               run_block(model, {.method = "mh", .proposal = "single"}),
-                               run_block(model, {.method = "mh", .proposal = "independent"}),
-                               run(model, {{slice}}, {.method = "gibbs"})}) {
+  for (const Result& result :
+       {run_block(model, {.method = "nuts", .draws = 4000}), run_block(model, {.method = "mh"}),
+        run_block(model, {.method = "mh", .proposal = "single"}),
+        run_block(model, {.method = "mh", .proposal = "independent"}),
+        run(model, {{slice}}, {.method = "gibbs"})}) {
     SCOPED_TRACE(result.method + " " + result.options.proposal);
     EXPECT_TRUE(result.warnings.empty()) << result.warnings[0].message;
     for (std::size_t i = 0; i < 3; ++i) {
@@ -92,19 +94,50 @@ TEST(Chains, DoubleUntilTheTarget) {
   EXPECT_TRUE(result.warnings.empty());
 }
 
-TEST(Chains, ModesOfComparableMassAreReported) {
-  const Result result = run_block(hand_model(2, 5, two_modes(0.5)), {.method = "nuts", .chains = 12});
-  EXPECT_TRUE(has_warning(result, "rhat", "--method tempering"));
-  EXPECT_LE(result.chains[0].draws.rows(), 8000U);
+// Normals of unlike shapes that overlap, so that a wrong correction for the mode would bias the moments.
+double unlike_normals(In x, Out gradient) {
+  const double narrow = std::log(0.3) + log_normal(x[0], -1, 0.05) + log_normal(x[1], 0, 2);
+  const double broad = std::log(0.7) + log_normal(x[0], 1, 1) + log_normal(x[1], 1, 0.3);
+  const double sum = log_add(narrow, broad);
+  const double share = std::exp(narrow - sum);
+  gradient[0] = share * (-1 - x[0]) / 0.0025 + (1 - share) * (1 - x[0]);
+  gradient[1] = share * -x[1] / 4 + (1 - share) * (1 - x[1]) / 0.09;
+  return sum;
 }
 
-TEST(Chains, ThoseInANegligibleModeRestart) {
-  // A quarter of the chains have their best start of both kinds in the lesser mode.
+TEST(Chains, JumpsGiveEachModeItsMass) {
+  const Model model = hand_model(2, flat, unlike_normals);
+  for (const RunOptions& options :
+       {RunOptions{.method = "nuts", .draws = 8000}, RunOptions{.method = "mh", .draws = 8000},
+        RunOptions{.method = "mh", .draws = 8000, .proposal = "single"}}) {
+    const Result result = run_block(model, options);
+    SCOPED_TRACE(options.method + " " + options.proposal);
+    EXPECT_FALSE(has_warning(result, "several_modes") || has_warning(result, "rhat"));
+    EXPECT_EQ(result.modes.size(), 2U);
+    expect_moments(result, 0, 0.4, std::sqrt(0.3 * 1.0025 + 0.7 * 2 - 0.16));
+    expect_moments(result, 1, 0.7, std::sqrt(0.3 * 4 + 0.7 * 1.09 - 0.49));
+  }
+}
+
+TEST(Chains, ANegligibleModeIsLeftOutAndNamed) {
   const Result result =
       run_block(hand_model(6, 5, two_modes(1e-12)), {.method = "nuts", .chains = 40, .draws = 50});
   EXPECT_LT(result.summaries[0].upper, 0);
-  ASSERT_EQ(result.figures.size(), 1U);
-  EXPECT_EQ(result.figures[0].name, "restarts");
+  EXPECT_THAT(result.notes,
+              ::testing::Contains(::testing::ContainsRegex("near x.* = 3.99.*about (9e-13|1e-12)")));
+}
+
+TEST(Chains, AGivenStartInANegligibleModeIsReported) {
+  const Result result =
+      run_block(hand_model(6, 5, two_modes(1e-12)), {.method = "nuts", .starts = {std::vector(6, 4.0)}});
+  EXPECT_TRUE(has_warning(result, "several_modes", "= -3.99"));
+}
+
+TEST(Chains, EachBeginsAtItsGivenStart) {
+  const Result result =
+      run_block(correlated_model(1, 0),
+                {.method = "mh", .chains = 2, .warmup = 0, .draws = 1, .starts = {{-500}, {300}}});
+  EXPECT_THAT(result.element(0), ::testing::Pointwise(::testing::DoubleNear(15), {-500, 300}));
 }
 
 TEST(Chains, AnnealingCrossesBetweenModes) {

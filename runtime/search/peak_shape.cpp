@@ -1,23 +1,27 @@
-#include "runtime/direct/terrain.h"
+#include "runtime/search/peak_shape.h"
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "runtime/log_sums.h"
 #include "runtime/pack.h"
 
-namespace reckon::direct {
+namespace reckon::search {
 namespace {
 
-using Kind = Terrain::Kind;
+using Kind = PeakShape::Kind;
 
-class Surveyor {
+// An unconstrained coordinate nearer to zero than this is not near a bound.
+constexpr double far_out = 8;
+
+class ShapeGauge {
  public:
-  Surveyor(const Target& target, Scale scale, Peak& peak)
+  ShapeGauge(const Target& target, Scale scale, Peak& peak)
       : target_(target), scale_(scale), peak_(peak), size_(target.dimension()) {}
 
-  Terrain survey_axes() {
-    Terrain terrain;
+  PeakShape measure_axes() {
+    PeakShape shape{.detail = PeakShape::Detail::axes};
     std::vector<double> variances(size_, 1);
     std::vector<double> gradient(size_);
     target_.gradient(peak_.position, scale_, gradient);
@@ -29,13 +33,34 @@ class Surveyor {
         kind = std::isinf(width) ? Kind::level : kind;
         variances[i] = std::isinf(width) ? 1 : width * width;
       }
-      if (kind > terrain.kind) {
-        terrain.kind = kind;
-        terrain.coordinate = i;
+      if (kind > shape.kind) {
+        shape.kind = kind;
+        shape.coordinate = i;
       }
     }
-    terrain.frame = Frame::from_variances(peak_.position, variances);
-    return terrain;
+    shape.frame = Frame::from_variances(peak_.position, variances);
+    return shape;
+  }
+
+  // Only the coordinates that press hardest outwards are looked at, so that the work is linear.
+  [[nodiscard]] PeakShape inspect_edges() const {
+    constexpr std::size_t most_inspected = 16;
+    std::vector<double> gradient(size_);
+    target_.gradient(peak_.position, scale_, gradient);
+    std::vector<std::size_t> coordinates(size_);
+    std::iota(coordinates.begin(), coordinates.end(), 0);
+    std::erase_if(coordinates, [&](std::size_t i) { return std::abs(peak_.position[i]) <= far_out; });
+    std::ranges::sort(coordinates, std::greater(),
+                      [&](std::size_t i) { return std::copysign(1.0, peak_.position[i]) * gradient[i]; });
+    coordinates.resize(std::min(coordinates.size(), most_inspected));
+    PeakShape shape{.frame = Frame::from_variances(peak_.position, std::vector(size_, 1.0))};
+    for (const std::size_t i : coordinates) {
+      if (const Kind kind = edge_kind(i, gradient[i]); kind > shape.kind) {
+        shape.kind = kind;
+        shape.coordinate = i;
+      }
+    }
+    return shape;
   }
 
   // Differences are taken in the frame of the last pass, where they are well scaled, until that stops
@@ -56,11 +81,11 @@ class Surveyor {
   }
 
   // A climb into the neck of a funnel ends where rounding stops it, with a scale that has all but vanished.
-  void blame_funnel(Terrain& terrain) const {
+  void blame_funnel(PeakShape& shape) const {
     for (std::size_t i = 0; i < size_; ++i) {
       if (std::abs(peak_.position[i]) > 15 && near_bound(i)) {
-        terrain.kind = Kind::unbounded;
-        terrain.coordinate = i;
+        shape.kind = Kind::unbounded;
+        shape.coordinate = i;
       }
     }
   }
@@ -86,13 +111,14 @@ class Surveyor {
   // Near a bound, a coordinate moves its parameter far less outwards than inwards.
   [[nodiscard]] bool near_bound(std::size_t coordinate) const {
     const double outwards = std::copysign(3.0, peak_.position[coordinate]);
-    return std::abs(peak_.position[coordinate]) > 8 &&
+    return std::abs(peak_.position[coordinate]) > far_out &&
            movement(coordinate, outwards) <= 0.2 * movement(coordinate, -outwards);
   }
 
   [[nodiscard]] Kind edge_kind(std::size_t coordinate, double slope) const {
     const double outwards = std::copysign(1.0, peak_.position[coordinate]);
-    if (std::abs(peak_.position[coordinate]) > 1e30) {
+    if (std::abs(peak_.position[coordinate]) > 1e30 &&
+        movement(coordinate, peak_.position[coordinate]) != 0) {
       return Kind::unbounded;
     }
     if (!near_bound(coordinate)) {
@@ -132,6 +158,7 @@ class Surveyor {
     }
     std::vector<double> hessian(size_ * size_);
     target_.task().workers.for_each(size_, [&](std::size_t i) {
+      target_.task().monitor.throw_if_interrupted();
       target_.task().monitor.throw_if_interrupted();
       std::vector<double> ahead(size_);
       std::vector<double> behind(size_);
@@ -232,18 +259,23 @@ class Surveyor {
 
 }  // namespace
 
-Terrain survey(const Target& target, Scale scale, Peak& peak, bool hessian) {
-  Surveyor surveyor(target, scale, peak);
-  Terrain terrain = surveyor.survey_axes();
-  if (terrain.kind == Kind::rounded && hessian) {
-    const std::optional<Frame> settled = surveyor.settle(terrain.frame);
-    terrain.kind = settled ? Kind::rounded : Kind::irregular;
-    terrain.frame = settled.value_or(terrain.frame);
+PeakShape measure_peak(const Target& target, Scale scale, Peak& peak, PeakShape::Detail detail) {
+  ShapeGauge gauge(target, scale, peak);
+  if (detail == PeakShape::Detail::edges) {
+    return gauge.inspect_edges();
   }
-  if (terrain.kind == Kind::irregular || (terrain.kind == Kind::rounded && !hessian && !peak.converged)) {
-    surveyor.blame_funnel(terrain);
+  PeakShape shape = gauge.measure_axes();
+  shape.detail = detail;
+  const bool hessian = detail == PeakShape::Detail::hessian;
+  if (shape.kind == Kind::rounded && hessian) {
+    const std::optional<Frame> settled = gauge.settle(shape.frame);
+    shape.kind = settled ? Kind::rounded : Kind::irregular;
+    shape.frame = settled.value_or(shape.frame);
   }
-  return terrain;
+  if (shape.kind == Kind::irregular || (shape.kind == Kind::rounded && !hessian && !peak.converged)) {
+    gauge.blame_funnel(shape);
+  }
+  return shape;
 }
 
-}  // namespace reckon::direct
+}  // namespace reckon::search

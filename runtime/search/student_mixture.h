@@ -3,11 +3,9 @@
 
 #include <vector>
 
-#include "runtime/direct/target.h"
-#include "runtime/error.h"
 #include "runtime/frame.h"
 
-namespace reckon::direct {
+namespace reckon::search {
 
 class StudentMixture {
  public:
@@ -16,6 +14,10 @@ class StudentMixture {
     double share = 1;
   };
 
+  // Degrees of freedom that suit a fit to a posterior. All coordinates share one stretch, so few degrees
+  // waste draws in many dimensions.
+  static double usual_degrees(std::size_t dimension) { return 4 + static_cast<double>(dimension) / 4; }
+
   // The shares may be on any scale.
   StudentMixture(std::vector<Component> components, double degrees);
 
@@ -23,9 +25,15 @@ class StudentMixture {
   [[nodiscard]] double degrees() const { return degrees_; }
 
   void draw(Random& random, Out point) const;
+  void draw_from(std::size_t component, Random& random, Out point) const;
+  std::size_t draw_component(Random& random) const;
   [[nodiscard]] double log_density(In point) const;
   // One component's part of the density.
   [[nodiscard]] double log_part(std::size_t component, In point) const;
+
+  // The log of that part's share of the density. Its gradient is added to `gradient`, if that is given.
+  double log_responsibility(std::size_t component, In point, Out gradient = {}) const;
+  std::size_t draw_component_given(In point, Random& random) const;
 
  private:
   std::vector<Component> components_;
@@ -33,26 +41,4 @@ class StudentMixture {
   std::vector<double> log_heights_;
 };
 
-// Draws from a mixture, weighted to stand for the posterior.
-struct Pilot {
-  Table points;
-  std::vector<double> weights;  // They add up to 1.
-  double log_evidence = 0;
-};
-
-struct FittedMixture {
-  StudentMixture mixture;
-  Pilot pilot;
-};
-
-// The density is unbounded, as in the neck of a funnel.
-class NoPeak : public RunError {
- public:
-  using RunError::RunError;
-};
-
-// Starts from the peaks and their Hessians, and adapts to weighted draws (Cappe et al. 2008). It may change
-// the target's coordinates. Throws where the posterior has no peak to start from.
-FittedMixture fit_mixture(Target& target);
-
-}  // namespace reckon::direct
+}  // namespace reckon::search

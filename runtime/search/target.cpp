@@ -1,4 +1,4 @@
-#include "runtime/direct/target.h"
+#include "runtime/search/target.h"
 
 #include <fmt/format.h>
 
@@ -10,7 +10,7 @@
 #include "runtime/mcmc/enumeration.h"
 #include "runtime/streams.h"
 
-namespace reckon::direct {
+namespace reckon::search {
 namespace {
 
 bool is_discrete_parameter(const Variable& variable) {
@@ -57,20 +57,23 @@ std::optional<std::string> Target::obstacle(const Task& task) {
 }
 
 Target::Target(const Task& task)
-    : task_(task), block_(&task.model.continuous), values_(task.model.value_count) {
+    : plan_(task.plan),
+      task_{task.model, plan_, task.options, task.monitor, task.workers, task.checkpoints},
+      block_(&task.model.continuous),
+      values_(task.model.value_count) {
   if (const auto reason = obstacle(task)) {
     throw RunError(*reason);
   }
   Random random = stream(task.options.seed, "held values");
   task.model.draw_prior(random, values_);
-  const BlockStep* step = sole_block(task.plan);
+  const BlockStep* step = sole_block(plan_);
   if (step == nullptr) {
     return;
   }
   alternative_ = step->alternative.get();
   if (std::ranges::any_of(task.model.variables, is_discrete_parameter)) {
     block_ = &step->block;
-    for (const Step& other : task.plan.steps) {
+    for (const Step& other : plan_.steps) {
       if (const auto* redraw = std::get_if<ElementStep>(&other)) {
         redraws_.push_back(redraw);
       }
@@ -78,11 +81,26 @@ Target::Target(const Task& task)
   }
 }
 
+std::unique_ptr<Target> Target::beside_sampler(const Task& task) {
+  if (task.model.continuous.dimension == 0) {
+    return nullptr;
+  }
+  const Plan plan = task.plan.second_choice ? task.plan.second_choice("") : task.plan;
+  const Task summed_out{task.model, plan, task.options, task.monitor, task.workers, task.checkpoints};
+  if (obstacle(summed_out)) {
+    return nullptr;
+  }
+  auto target = std::make_unique<Target>(summed_out);
+  target->uses_gradient_only_ = true;
+  return target;
+}
+
 bool Target::swap_coordinates() {
   if (alternative_ == nullptr) {
     return false;
   }
   std::swap(block_, alternative_);
+  is_swapped_ = !is_swapped_;
   return true;
 }
 
@@ -92,6 +110,12 @@ double Target::total(LogDensity density, Scale scale) {
 }
 
 LogDensity Target::parts(In position) const {
+  if (uses_gradient_only_) {
+    thread_local std::vector<double> unused;
+    unused.resize(position.size());
+    gradient_calls_.fetch_add(1, std::memory_order_relaxed);
+    return block_->gradient(position, values_, {}, unused);
+  }
   density_calls_.fetch_add(1, std::memory_order_relaxed);
   return block_->density(position, values_);
 }
@@ -100,11 +124,19 @@ double Target::log_density(In position, Scale scale) const {
   return total(parts(position), scale);
 }
 
-double Target::gradient(In position, Scale scale, Out slopes) const {
+double Target::gradient_of(const Block& block, In position, In values, Scale scale, Out slopes) const {
   gradient_calls_.fetch_add(1, std::memory_order_relaxed);
   const Weights weights = {.jacobian = scale == Scale::natural ? 0.0 : 1.0};
-  const double value = total(block_->gradient(position, values_, weights, slopes), scale);
+  const double value = total(block.gradient(position, values, weights, slopes), scale);
   return std::ranges::all_of(slopes, [](double slope) { return std::isfinite(slope); }) ? value : log_zero;
+}
+
+double Target::gradient(In position, Scale scale, Out slopes) const {
+  return gradient_of(*block_, position, values_, scale, slopes);
+}
+
+double Target::conditional_gradient(In position, In values, Scale scale, Out slopes) const {
+  return gradient_of(task_.model.continuous, position, values, scale, slopes);
 }
 
 std::vector<double> Target::values_at(In position) const {
@@ -119,13 +151,19 @@ std::vector<double> Target::position_of(In values) const {
   return position;
 }
 
-void Target::record(In position, Random& random, Out draw) const {
-  Walker walker{.values = values_at(position), .random = random};
+void Target::draw_discrete(Random& random, std::vector<double>& values) const {
+  Walker walker{.values = std::move(values), .random = random};
   for (const ElementStep* redraw : redraws_) {
     Enumeration(*redraw).move(walker, {});
   }
   random = walker.random;
-  task_.model.record(walker.values, random, draw);
+  values = std::move(walker.values);
+}
+
+void Target::record(In position, Random& random, Out draw) const {
+  std::vector<double> values = values_at(position);
+  draw_discrete(random, values);
+  task_.model.record(values, random, draw);
 }
 
 std::vector<bool> Target::random_elements(In position) const {
@@ -147,21 +185,4 @@ Counts Target::counts() const {
   return {density_calls_, gradient_calls_};
 }
 
-Result start_result(const Task& task) {
-  Result result = task.blank_result();
-  result.plan.clear();
-  result.independent = true;
-  return result;
-}
-
-void set_evidence(const Task& task, Estimate log_evidence, Result& result) {
-  if (task.model.improper.empty()) {
-    result.log_evidence = log_evidence;
-    return;
-  }
-  result.warnings.push_back(
-      {"improper_prior", fmt::format("there is no evidence, since the prior of {} is improper",
-                                     fmt::join(task.model.improper, " and "))});
-}
-
-}  // namespace reckon::direct
+}  // namespace reckon::search

@@ -1,15 +1,13 @@
-#include "runtime/direct/student_mixture.h"
+#include "runtime/direct/mixture_fit.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "runtime/diagnostics/summary.h"
-#include "runtime/direct/peaks.h"
-#include "runtime/direct/terrain.h"
 #include "runtime/log_sums.h"
+#include "runtime/search/modes.h"
 #include "runtime/streams.h"
 
 namespace reckon::direct {
@@ -22,41 +20,42 @@ constexpr std::size_t thorough_dimension = 6;  // Up to here, a wide search for 
 constexpr int adaptations = 8;
 constexpr double log_negligible_share = -18;
 
-// Empty if the highest peak is no peak at all; `fault` then says why.
-std::vector<Component> components_at_peaks(const Target& target, Terrain& fault) {
-  const bool thorough = target.dimension() <= thorough_dimension;
-  std::vector<Peak> peaks =
-      find_peaks(target, thorough ? PeakSearch{.candidates = 20'000, .starts = 256} : PeakSearch{});
+search::Modes search_for_components(Target& target) {
+  search::Effort effort = search::Effort::for_dimension(target.dimension());
+  effort.largest_hessian = 1000;
+  effort.measures_lone_peak = true;
+  if (target.dimension() <= thorough_dimension) {
+    effort.candidates = 20'000;
+    effort.climbs = 256;
+  }
+  return search::require_modes(target, effort);
+}
+
+// Empty if the highest peak is no peak at all.
+std::vector<Component> components_at_peaks(const search::Modes& modes) {
+  if (!modes.basins[0].shape.is_peak()) {
+    return {};
+  }
+  std::vector<const search::Basin*> basins;
+  for (const search::Basin& basin : modes.basins) {
+    if (basin.shape.is_peak() && basin.shape.is_measured()) {
+      basins.push_back(&basin);
+    }
+  }
+  std::ranges::sort(basins, std::greater(), &search::Basin::log_mass);
   std::vector<Component> components;
-  std::vector<double> log_masses;
-  for (Peak& peak : peaks) {
-    const bool known = std::ranges::any_of(components, [&](const Component& component) {
-      return component.frame.squared_distance(peak.position) < 4;
-    });
-    if (known || components.size() == most_components || peak.log_density < peaks[0].log_density - 60) {
-      continue;
-    }
-    const Terrain terrain = survey(target, Scale::unconstrained, peak, target.dimension() <= 1000);
-    if (terrain.kind <= Terrain::Kind::irregular) {
-      components.push_back({terrain.frame});
-      log_masses.push_back(peak.log_density + terrain.frame.log_determinant());
-    } else if (components.empty()) {
-      fault = terrain;
-      return {};
+  for (const search::Basin* basin : basins) {
+    const double log_share = basin->log_mass - basins[0]->log_mass;
+    if (log_share > log_negligible_share && components.size() < most_components) {
+      components.push_back({basin->shape.frame, std::exp(log_share)});
     }
   }
-  const double heaviest = std::ranges::max(log_masses);
-  for (std::size_t i = 0; i < components.size(); ++i) {
-    components[i].share =
-        log_masses[i] - heaviest < log_negligible_share ? 0 : std::exp(log_masses[i] - heaviest);
-  }
-  std::erase_if(components, [](const Component& component) { return component.share == 0; });
   return components;
 }
 
-[[noreturn]] void refuse_peakless(const Target& target, const Terrain& fault) {
+[[noreturn]] void refuse_peakless(const Target& target, const search::PeakShape& fault) {
   const std::string& name = target.name(fault.coordinate);
-  if (fault.kind == Terrain::Kind::level) {
+  if (fault.kind == search::PeakShape::Kind::level) {
     throw RunError(fmt::format(
         "the posterior is improper: its density does not fall along {0}\nGive {0} a proper prior.", name));
   }
@@ -126,13 +125,16 @@ StudentMixture adapt(const Target& target, const StudentMixture& mixture, const 
   return {std::move(components), mixture.degrees()};
 }
 
-std::optional<FittedMixture> fit_in_place(const Target& target, Terrain& fault) {
-  std::vector<Component> components = components_at_peaks(target, fault);
+// Absent if there is no peak; `fault` then says why.
+std::optional<FittedMixture> fit_in_place(Target& target, search::PeakShape& fault) {
+  const search::Modes modes = search_for_components(target);
+  std::vector<Component> components = components_at_peaks(modes);
   if (components.empty()) {
+    fault = modes.basins[0].shape;
     return std::nullopt;
   }
-  // All coordinates share one stretch, so few degrees of freedom waste draws in many dimensions.
-  StudentMixture mixture(std::move(components), 4 + static_cast<double>(target.dimension()) / 4);
+  const bool is_complete = modes.is_complete && components.size() < most_components;
+  StudentMixture mixture(std::move(components), StudentMixture::usual_degrees(target.dimension()));
   Pilot pilot = fly_pilot(target, mixture, 0);
   std::vector<double> evidences = {pilot.log_evidence};
   const auto still_growing = [&] { return evidences.back() - evidences[evidences.size() - 4] > 1; };
@@ -149,61 +151,16 @@ std::optional<FittedMixture> fit_in_place(const Target& target, Terrain& fault) 
           fmt::join(target.task().model.improper, " and ")));
     }
   }
-  return FittedMixture{std::move(mixture), std::move(pilot)};
+  return FittedMixture{std::move(mixture), std::move(pilot), is_complete};
 }
 
 }  // namespace
-
-StudentMixture::StudentMixture(std::vector<Component> components, double degrees)
-    : components_(std::move(components)), degrees_(degrees) {
-  const auto dimension = static_cast<double>(components_[0].frame.dimension());
-  const double log_constant = std::lgamma((degrees + dimension) / 2) - std::lgamma(degrees / 2) -
-                              dimension / 2 * std::log(degrees * std::numbers::pi);
-  double total = 0;
-  for (const Component& component : components_) {
-    total += component.share;
-  }
-  for (Component& component : components_) {
-    component.share /= total;
-    log_heights_.push_back(std::log(component.share) + log_constant - component.frame.log_determinant());
-  }
-}
-
-void StudentMixture::draw(Random& random, Out point) const {
-  const Component* chosen = components_.data();
-  for (double left = random.uniform() - chosen->share; left > 0 && chosen != &components_.back();
-       left -= chosen->share) {
-    ++chosen;
-  }
-  fill_standard_normal(random, point);
-  const double shape = degrees_ / 2;
-  const double gamma = standard_gamma(random, shape + 1) * std::pow(random.uniform(), 1 / shape);
-  const double stretch = std::sqrt(shape / gamma);
-  for (double& coordinate : point) {
-    coordinate *= stretch;
-  }
-  chosen->frame.colour(point, point);
-}
-
-double StudentMixture::log_part(std::size_t component, In point) const {
-  const double power = (degrees_ + static_cast<double>(point.size())) / 2;
-  return log_heights_[component] -
-         power * std::log1p(components_[component].frame.squared_distance(point) / degrees_);
-}
-
-double StudentMixture::log_density(In point) const {
-  double total = log_zero;
-  for (std::size_t component = 0; component < components_.size(); ++component) {
-    total = log_add(total, log_part(component, point));
-  }
-  return total;
-}
 
 FittedMixture fit_mixture(Target& target) {
   const auto efficiency = [](const std::optional<FittedMixture>& fitted) {
     return fitted ? weight_ess(fitted->pilot.weights) / static_cast<double>(fitted->pilot.weights.size()) : 0;
   };
-  Terrain fault;
+  search::PeakShape fault;
   std::optional<FittedMixture> best = fit_in_place(target, fault);
   if (efficiency(best) < 0.3 && target.swap_coordinates()) {
     std::optional<FittedMixture> other = fit_in_place(target, fault);

@@ -1,0 +1,28 @@
+// Metropolis moves between the modes that the search found. The modes' shapes and masses only propose, so the
+// chain gives each mode its true share however rough they are.
+#pragma once
+
+#include "runtime/mcmc/kernel.h"
+#include "runtime/search/known_modes.h"
+
+namespace reckon {
+
+class ModeJumps final : public Kernel {
+ public:
+  explicit ModeJumps(const search::KnownModes& known);
+
+  void move(Walker& walker, const Pace& pace) override;
+  void transfer(Archive& /*archive*/) override {}
+
+ private:
+  // Each fills `candidate_`, and gives the log of Hastings' correction.
+  double propose_matching_point(Random& random);
+  double propose_fresh_point(Random& random);
+
+  const search::Target& target_;
+  const search::StudentMixture& mixture_;
+  std::vector<double> position_;
+  std::vector<double> candidate_;
+};
+
+}  // namespace reckon
