@@ -206,6 +206,13 @@ def positive():
         lambda a, b: stats.weibull_min(a, 0, b),
         {(1.5, 2): [1, 4, 1e-40, 150], (0.4, 1): [0.1]},
     )
+    scalar(
+        "log_logistic(a, b)",
+        lambda x, a, b: a / b * (x / b) ** (a - 1) / (1 + (x / b) ** a) ** 2,
+        lambda x, a, b: 1 / (1 + (x / b) ** -a),
+        lambda a, b: stats.fisk(a, 0, b),
+        {(2.5, 2): [1.5, 2, 5, 1e-40, 1e30], (0.4, 1): [0.1], (300, 1): [0.05, 20]},
+    )
     pareto = (lambda x, a, b: b * a**b / x ** (b + 1), lambda x, a, b: 1 - (a / x) ** b)
     scalar("pareto(a, b)", *pareto, lambda a, b: stats.pareto(b, 0, a), {(2, 3): [2.5, 2.0001, 1e40]})
 
