@@ -41,7 +41,7 @@ def beside_dynesty(results: Record) -> str:
     )
     if leads:
         mean = number(statistics.geometric_mean(leads))
-        text += f"\n\nThe geometric mean of the leads is {bound}{mean}; the target is 30."
+        text += f"\n\nThe geometric mean of the leads is {bound}{mean}."
     return text
 
 

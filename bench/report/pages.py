@@ -5,6 +5,7 @@ import re
 from bench.paths import ROOT
 from bench.report import evidence_tables, speed_tables
 from bench.report.chart import chart
+from bench.report.leads import leads
 from bench.report.targets import targets
 from bench.results import Record
 
@@ -21,6 +22,7 @@ def conditions(results: Record) -> str:
 
 SECTIONS = {
     "conditions": conditions,
+    "leads": leads,
     "one gradient": speed_tables.gradients,
     "ESS per second": speed_tables.rates,
     "time to a summary": speed_tables.waits,
