@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "driver/commands/commands.h"
-#include "runtime/processes.h"
+#include "runtime/support/processes.h"
 
 int main(int argc, char** argv) {
   // A file past its size limit is then an error with a message, as a full disk is.

@@ -10,7 +10,7 @@
 
 #include "engine/core/problem.h"
 #include "engine/core/starts.h"
-#include "runtime/monitor.h"
+#include "runtime/support/monitor.h"
 
 namespace reckon {
 

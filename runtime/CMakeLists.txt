@@ -42,7 +42,7 @@ if(RECKON_MPI)
 endif()
 if(RECKON_MPI AND MPI_C_FOUND)
   target_link_libraries(reckon_runtime PRIVATE $<LINK_ONLY:MPI::MPI_C>)
-  set_source_files_properties(processes.cpp PROPERTIES
+  set_source_files_properties(support/processes.cpp PROPERTIES
     SKIP_UNITY_BUILD_INCLUSION ON
     COMPILE_DEFINITIONS "RECKON_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX"
     COMPILE_OPTIONS "$<$<BOOL:${MPI_C_INCLUDE_DIRS}>:-isystem$<JOIN:${MPI_C_INCLUDE_DIRS},;-isystem>>")

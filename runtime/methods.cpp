@@ -1,9 +1,9 @@
 // Every method, in the order that the help lists them.
 #include "runtime/direct/direct.h"
-#include "runtime/evidence/nested/nested.h"
 #include "runtime/exact/exact.h"
 #include "runtime/mcmc/chains.h"
-#include "runtime/mcmc/pilot.h"
+#include "runtime/mcmc/gibbs_trial.h"
+#include "runtime/nested/nested.h"
 #include "runtime/run.h"
 #include "runtime/tempering/tempering.h"
 
@@ -15,7 +15,7 @@ Result run_automatic(const Task& task) {
   if (task.plan.closed && task.plan.closed->obstacle.empty() && task.checkpoints.kept().rows == 0) {
     try {
       return run_exact(task);
-    } catch (const Unpinned&) {
+    } catch (const exact::Unidentified&) {
       if (!task.model.improper.empty()) {
         throw;
       }
@@ -26,13 +26,14 @@ Result run_automatic(const Task& task) {
   }
   const Stopwatch stopwatch;
   Starts starts = choose_starts(task, task.options.chains);
-  const std::string creeping = creeping_variable(task, starts.values[0]);
+  const std::string slow_variable = slowly_mixing_variable(task, starts.values[0]);
   const Plan plan =
-      creeping.empty() ? task.plan
-                       : task.plan.second_choice(creeping + " moved too slowly in a trial of Gibbs sampling");
+      slow_variable.empty()
+          ? task.plan
+          : task.plan.second_choice(slow_variable + " moved too slowly in a trial of Gibbs sampling");
   const double trial_seconds = stopwatch.seconds();
   Result result =
-      creeping.empty()
+      slow_variable.empty()
           ? run_chains_from(task, std::move(starts))
           : run_chains({task.model, plan, task.options, task.monitor, task.workers, task.checkpoints});
   result.seconds.warmup += trial_seconds;

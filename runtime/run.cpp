@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "runtime/diagnostics/loo.h"
+#include "runtime/comparison/loo.h"
 #include "runtime/diagnostics/summary.h"
 #include "runtime/diagnostics/walls.h"
-#include "runtime/mcmc/jump.h"
-#include "runtime/resources.h"
 #include "runtime/search/circles.h"
+#include "runtime/support/resources.h"
+#include "runtime/updates/reversible_jump.h"
 
 namespace reckon {
 namespace {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "runtime/error.h"
+#include "runtime/support/error.h"
 #include "runtime/task.h"
 
 namespace reckon {

@@ -3,10 +3,10 @@
 
 #include "runtime/io/checkpoints.h"
 #include "runtime/model.h"
-#include "runtime/monitor.h"
 #include "runtime/options.h"
 #include "runtime/result.h"
-#include "runtime/workers.h"
+#include "runtime/support/monitor.h"
+#include "runtime/support/workers.h"
 
 namespace reckon {
 

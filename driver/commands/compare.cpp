@@ -1,4 +1,4 @@
-#include "runtime/evidence/compare.h"
+#include "runtime/comparison/compare.h"
 
 #include <fmt/core.h>
 

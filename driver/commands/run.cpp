@@ -10,7 +10,7 @@
 #include "driver/shared/fitting.h"
 #include "driver/terminal/terminal.h"
 #include "engine/storage/run_folder.h"
-#include "runtime/processes.h"
+#include "runtime/support/processes.h"
 
 namespace reckon {
 namespace {

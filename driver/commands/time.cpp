@@ -8,8 +8,8 @@
 #include "driver/terminal/terminal.h"
 #include "driver/view/numbers.h"
 #include "engine/data/json_text.h"
-#include "runtime/monitor.h"
-#include "runtime/streams.h"
+#include "runtime/support/monitor.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

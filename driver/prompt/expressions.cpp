@@ -11,7 +11,7 @@
 #include "driver/view/numbers.h"
 #include "grammar/parse.h"
 #include "runtime/diagnostics/summary.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

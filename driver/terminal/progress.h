@@ -4,7 +4,7 @@
 #include <csignal>
 
 #include "driver/terminal/terminal.h"
-#include "runtime/monitor.h"
+#include "runtime/support/monitor.h"
 
 namespace reckon {
 

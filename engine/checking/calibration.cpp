@@ -7,10 +7,10 @@
 
 #include "engine/checking/simulation.h"
 #include "engine/core/draws.h"
-#include "runtime/error.h"
 #include "runtime/run.h"
-#include "runtime/streams.h"
-#include "runtime/workers.h"
+#include "runtime/support/error.h"
+#include "runtime/support/streams.h"
+#include "runtime/support/workers.h"
 
 namespace reckon {
 namespace {

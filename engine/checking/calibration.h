@@ -9,7 +9,7 @@
 #include "engine/checking/uniformity.h"
 #include "engine/core/problem.h"
 #include "engine/core/starts.h"
-#include "runtime/monitor.h"
+#include "runtime/support/monitor.h"
 
 namespace reckon {
 

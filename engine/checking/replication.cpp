@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "engine/core/draws.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

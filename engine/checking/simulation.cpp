@@ -7,7 +7,7 @@
 
 #include "engine/core/point.h"
 #include "engine/data/json_text.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

@@ -12,8 +12,8 @@
 #include <optional>
 
 #include "engine/storage/files.h"
-#include "runtime/error.h"
 #include "runtime/io/files.h"
+#include "runtime/support/error.h"
 
 // The build puts the standard library's own archive here, so that no file need be installed beside the
 // program.

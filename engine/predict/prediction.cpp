@@ -9,8 +9,8 @@
 #include "engine/data/fields/cells.h"
 #include "grammar/wording.h"
 #include "runtime/diagnostics/summary.h"
-#include "runtime/monitor.h"
-#include "runtime/streams.h"
+#include "runtime/support/monitor.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

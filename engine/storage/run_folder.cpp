@@ -10,7 +10,7 @@
 #include "runtime/io/checkpoint_file.h"
 #include "runtime/io/files.h"
 #include "runtime/io/saved_run.h"
-#include "runtime/processes.h"
+#include "runtime/support/processes.h"
 
 namespace reckon {
 namespace {

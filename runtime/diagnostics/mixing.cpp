@@ -5,8 +5,8 @@
 
 #include "runtime/diagnostics/fourier.h"
 #include "runtime/diagnostics/moments.h"
-#include "runtime/pack.h"
 #include "runtime/result.h"
+#include "runtime/support/numerics/pack.h"
 
 namespace reckon {
 

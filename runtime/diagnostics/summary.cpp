@@ -9,7 +9,7 @@
 #include "runtime/diagnostics/moments.h"
 #include "runtime/diagnostics/ranks.h"
 #include "runtime/diagnostics/unwrapping.h"
-#include "runtime/pack.h"
+#include "runtime/support/numerics/pack.h"
 
 namespace reckon {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/result.h"
-#include "runtime/workers.h"
+#include "runtime/support/workers.h"
 
 namespace reckon {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "runtime/resources.h"
+#include "runtime/support/resources.h"
 
 namespace reckon::direct {
 

@@ -8,9 +8,9 @@
 #include "runtime/direct/draw_limits.h"
 #include "runtime/direct/proposal.h"
 #include "runtime/direct/weights.h"
-#include "runtime/log_sums.h"
-#include "runtime/resources.h"
-#include "runtime/streams.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/resources.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace direct {
@@ -24,7 +24,7 @@ constexpr double importance_widening = 0.3;
 constexpr double safe_pareto_k = 0.3;
 
 // From draws that are not kept, so that the choice does not bias the answer.
-Weighing trial_weights(const Task& task, const Proposal& proposal) {
+SmoothedWeights trial_weights(const Task& task, const Proposal& proposal) {
   constexpr std::size_t parts = 8;
   std::vector<double> log_weights(parts * initial_draws);
   task.workers.for_each(parts, [&](std::size_t part) {
@@ -36,7 +36,7 @@ Weighing trial_weights(const Task& task, const Proposal& proposal) {
       log_weight = proposal.log_weight(point);
     }
   });
-  return std::ranges::max(log_weights) > log_zero ? weigh(std::move(log_weights)) : Weighing{};
+  return std::ranges::max(log_weights) > log_zero ? weigh(std::move(log_weights)) : SmoothedWeights{};
 }
 
 Proposal choose_importance_proposal(const Task& task) {
@@ -49,15 +49,15 @@ Proposal choose_importance_proposal(const Task& task) {
   const double factor =
       1 + importance_widening / std::sqrt(2 + static_cast<double>(fit->target->dimension()));
   for (StudentMixture::Component& component : components) {
-    component.frame = component.frame.moved(component.frame.centre(), factor);
+    component.whitening = component.whitening.moved(component.whitening.centre(), factor);
   }
   Proposal usual = student_proposal(*fit, {components, fitted.degrees()});
-  const Weighing trial = trial_weights(task, usual);
+  const SmoothedWeights trial = trial_weights(task, usual);
   if (!(trial.pareto_k > safe_pareto_k)) {
     return usual;
   }
   Proposal cauchy = student_proposal(*fit, {components, 1});
-  const Weighing other = trial_weights(task, cauchy);
+  const SmoothedWeights other = trial_weights(task, cauchy);
   return other.ess > trial.ess / 8 && !(other.pareto_k > trial.pareto_k) ? cauchy : usual;
 }
 
@@ -96,7 +96,7 @@ class WeightedDraws {
 };
 
 // Doubles the draws until their weights are worth --ess. Empty if interrupted with nothing to show.
-Weighing draw_enough(const Task& task, const Proposal& proposal, Result& result) {
+SmoothedWeights draw_enough(const Task& task, const Proposal& proposal, Result& result) {
   const RunOptions& options = task.options;
   WeightedDraws draws(task, proposal, result.chains);
   for (std::size_t count = first_draw_count(options);; count *= 2) {
@@ -104,12 +104,12 @@ Weighing draw_enough(const Task& task, const Proposal& proposal, Result& result)
     const auto total = static_cast<double>(log_weights.size());
     const bool any =
         std::ranges::any_of(log_weights, [](double log_weight) { return log_weight > log_zero; });
-    Weighing weighing = any ? weigh(log_weights) : Weighing{};
-    if (task.monitor.interrupted() || weighing.ess >= options.ess) {
-      return weighing;
+    SmoothedWeights smoothed = any ? weigh(log_weights) : SmoothedWeights{};
+    if (task.monitor.interrupted() || smoothed.ess >= options.ess) {
+      return smoothed;
     }
     // At the rate so far, the number of draws that would reach it.
-    const double needed = total * options.ess / std::max(weighing.ess, 1.0);
+    const double needed = total * options.ess / std::max(smoothed.ess, 1.0);
     const bool hopeless =
         needed * static_cast<double>(task.model.draw_size + 8) > most_cells && needed > 20 * options.ess;
     const bool full = !draws_fit_memory(2 * static_cast<double>(count), task.model.draw_size, options);
@@ -117,24 +117,24 @@ Weighing draw_enough(const Task& task, const Proposal& proposal, Result& result)
       if (!any) {
         refuse_weightless(task, log_weights.size());
       }
-      return weighing;
+      return smoothed;
     }
-    task.monitor.report([&] { return Progress{"sampling", weighing.ess / options.ess}; });
+    task.monitor.report([&] { return Progress{"sampling", smoothed.ess / options.ess}; });
   }
 }
 
-void warn_of_weights(const Task& task, const Weighing& weighing, Result& result) {
+void warn_of_weights(const Task& task, const SmoothedWeights& smoothed, Result& result) {
   const char* remedy = "use --method auto, or --method nested for the evidence";
-  if (weighing.unreliable()) {
+  if (smoothed.unreliable()) {
     result.warnings.push_back(
         {"pareto_k", fmt::format("a few draws carry the weight (Pareto k is {:.2f}, over 0.7), so the "
                                  "estimates and their errors are not to be trusted; {}",
-                                 weighing.pareto_k, remedy)});
+                                 smoothed.pareto_k, remedy)});
   }
-  if (weighing.ess < (task.options.draws ? std::min(task.options.ess, 100.0) : task.options.ess)) {
+  if (smoothed.ess < (task.options.draws ? std::min(task.options.ess, 100.0) : task.options.ess)) {
     result.warnings.push_back(
         {"low_ess", fmt::format("{} weighted draws are worth only {:.0f}; draw more, or {}",
-                                weighing.weights.size(), weighing.ess, remedy)});
+                                smoothed.weights.size(), smoothed.ess, remedy)});
   }
 }
 
@@ -147,15 +147,15 @@ Result run_importance(const Task& task) {
   const direct::Proposal proposal = direct::choose_importance_proposal(task);
   Result result = direct::start_result(task);
   result.seconds.warmup = stopwatch.seconds();
-  const direct::Weighing weighing = direct::draw_enough(task, proposal, result);
-  if (weighing.weights.empty()) {
+  const direct::SmoothedWeights smoothed = direct::draw_enough(task, proposal, result);
+  if (smoothed.weights.empty()) {
     return direct::start_result(task);
   }
-  result.weights = weighing.weights;
-  direct::set_evidence(task, weighing.log_mean, result);
-  result.figures = {{"weight_ess", weighing.ess}, {"pareto_k", weighing.pareto_k}};
+  result.weights = smoothed.weights;
+  direct::set_evidence(task, smoothed.log_mean, result);
+  result.figures = {{"weight_ess", smoothed.ess}, {"pareto_k", smoothed.pareto_k}};
   result.notes.push_back(fmt::format("The proposal is {}.", proposal.description));
-  direct::warn_of_weights(task, weighing, result);
+  direct::warn_of_weights(task, smoothed, result);
   if (proposal.may_miss_modes) {
     direct::warn_of_unfound_modes(result);
   }

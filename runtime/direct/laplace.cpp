@@ -10,9 +10,9 @@
 #include "runtime/direct/draw_limits.h"
 #include "runtime/direct/mode.h"
 #include "runtime/direct/weights.h"
-#include "runtime/log_sums.h"
-#include "runtime/pack.h"
-#include "runtime/streams.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/numerics/pack.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace direct {
@@ -47,13 +47,13 @@ struct NaturalNormal {
     const In mode = basin.peak.position;
     std::vector<double> axis(mode.size());
     for (std::size_t k = 0; k < mode.size(); ++k) {
-      basin.shape.frame.axis(k, axis);
+      basin.shape.whitening.axis(k, axis);
       const auto chord =
           along(target.values_at(along(mode, step, axis)), -1, target.values_at(along(mode, -step, axis)));
       std::ranges::transform(chord, axes.add_row().begin(),
                              [](double change) { return change / (2 * step); });
     }
-    log_evidence = target.log_density(mode, Scale::unconstrained) + basin.shape.frame.log_determinant() +
+    log_evidence = target.log_density(mode, Scale::unconstrained) + basin.shape.whitening.log_determinant() +
                    static_cast<double>(mode.size()) * std::log(2 * std::numbers::pi) / 2;
   }
 
@@ -103,9 +103,9 @@ Ratios draw_chain(const Target& target, const NaturalNormal& normal, double peak
 
 // The error of a mean is how far importance weights would move it, with the noise of that.
 void describe(const Target& target, const search::Basin& basin, const NaturalNormal& normal,
-              const Weighing& weighing, Result& result) {
+              const SmoothedWeights& smoothed, Result& result) {
   Workers& workers = target.task().workers;
-  result.weights = weighing.weights;
+  result.weights = smoothed.weights;
   summarize(result, workers);
   const std::vector<Summary> corrected = result.summaries;
   result.weights.clear();
@@ -121,11 +121,11 @@ void describe(const Target& target, const search::Basin& basin, const NaturalNor
   }
 }
 
-void judge(const Task& task, const NaturalNormal& normal, const Weighing& weighing, double inside,
+void judge(const Task& task, const NaturalNormal& normal, const SmoothedWeights& smoothed, double inside,
            Result& result) {
-  const double correction = weighing.log_mean.value + std::log(inside);
-  set_evidence(task, {normal.log_evidence, std::hypot(correction, weighing.log_mean.error)}, result);
-  result.figures.push_back({"pareto_k", weighing.pareto_k});
+  const double correction = smoothed.log_mean.value + std::log(inside);
+  set_evidence(task, {normal.log_evidence, std::hypot(correction, smoothed.log_mean.error)}, result);
+  result.figures.push_back({"pareto_k", smoothed.pareto_k});
   result.notes.emplace_back(
       "A normal at the mode, on the natural scale. Its errors are the corrections that importance weights "
       "would make.");
@@ -134,11 +134,11 @@ void judge(const Task& task, const NaturalNormal& normal, const Weighing& weighi
         "{:.1f}% of it lies outside the parameters' range, and is left out of the draws and intervals.",
         100 * (1 - inside)));
   }
-  if (weighing.unreliable()) {
+  if (smoothed.unreliable()) {
     result.warnings.push_back(
         {"pareto_k",
          fmt::format("the posterior is far from a normal (Pareto k is {:.2f}, over 0.7); use --method auto",
-                     weighing.pareto_k)});
+                     smoothed.pareto_k)});
   }
 }
 
@@ -173,9 +173,9 @@ Result run_laplace(const Task& task) {
     outside += static_cast<double>(ratios[chain].outside);
   }
   if (!logs.empty()) {
-    const direct::Weighing weighing = direct::weigh(logs);
-    describe(target, basin, normal, weighing, result);
-    judge(task, normal, weighing, 1 / (1 + outside / inside), result);
+    const direct::SmoothedWeights smoothed = direct::weigh(logs);
+    describe(target, basin, normal, smoothed, result);
+    judge(task, normal, smoothed, 1 / (1 + outside / inside), result);
   }
   result.counts = target.counts();
   result.seconds.sample = stopwatch.seconds();

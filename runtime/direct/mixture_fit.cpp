@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "runtime/diagnostics/summary.h"
-#include "runtime/log_sums.h"
 #include "runtime/search/modes.h"
-#include "runtime/streams.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::direct {
 namespace {
@@ -47,7 +47,7 @@ std::vector<Component> components_at_peaks(const search::Modes& modes) {
   for (const search::Basin* basin : basins) {
     const double log_share = basin->log_mass - basins[0]->log_mass;
     if (log_share > log_negligible_share && components.size() < most_components) {
-      components.push_back({basin->shape.frame, std::exp(log_share)});
+      components.push_back({basin->shape.whitening, std::exp(log_share)});
     }
   }
   return components;
@@ -65,7 +65,7 @@ std::vector<Component> components_at_peaks(const search::Modes& modes) {
       target.task().options.method, name));
 }
 
-Pilot fly_pilot(const Target& target, const StudentMixture& mixture, int round) {
+Pilot draw_pilot_sample(const Target& target, const StudentMixture& mixture, int round) {
   constexpr std::size_t parts = 16;
   const std::size_t dimension = target.dimension();
   const std::size_t each = 100 + 3 * dimension + 25 * mixture.components().size();
@@ -91,8 +91,8 @@ Pilot fly_pilot(const Target& target, const StudentMixture& mixture, int round) 
 Component adapt_component(const StudentMixture& mixture, std::size_t index, const Pilot& pilot,
                           In log_densities) {
   const Component& old = mixture.components()[index];
-  const auto dimension = static_cast<double>(old.frame.dimension());
-  Scatter scatter(old.frame.centre());
+  const auto dimension = static_cast<double>(old.whitening.dimension());
+  Scatter scatter(old.whitening.centre());
   std::vector<double> weights(pilot.weights.size());
   double share = 0;
   for (std::size_t i = 0; i < weights.size(); ++i) {
@@ -100,7 +100,7 @@ Component adapt_component(const StudentMixture& mixture, std::size_t index, cons
     weights[i] = pilot.weights[i] * std::exp(mixture.log_part(index, point) - log_densities[i]);
     share += weights[i];
     scatter.add(point, weights[i] * (mixture.degrees() + dimension) /
-                           (mixture.degrees() + old.frame.squared_distance(point)));
+                           (mixture.degrees() + old.whitening.squared_distance(point)));
   }
   if (!(share > 0)) {
     return old;
@@ -108,9 +108,9 @@ Component adapt_component(const StudentMixture& mixture, std::size_t index, cons
   const double ess = weight_ess(weights);
   const double trust = ess / (ess + dimension * (dimension + 2) / 2);
   const auto blend = [&](In from, In to) { return along(from, trust, along(to, -1, from)); };
-  const auto frame = Frame::from_covariance(blend(old.frame.centre(), scatter.mean()),
-                                            blend(old.frame.covariance(), scatter.covariance()));
-  return {frame.value_or(old.frame), std::lerp(old.share, share, 0.8)};
+  const auto whitening = Whitening::from_covariance(blend(old.whitening.centre(), scatter.mean()),
+                                                    blend(old.whitening.covariance(), scatter.covariance()));
+  return {whitening.value_or(old.whitening), std::lerp(old.share, share, 0.8)};
 }
 
 StudentMixture adapt(const Target& target, const StudentMixture& mixture, const Pilot& pilot) {
@@ -135,12 +135,12 @@ std::optional<FittedMixture> fit_in_place(Target& target, search::PeakShape& fau
   }
   const bool is_complete = modes.is_complete && components.size() < most_components;
   StudentMixture mixture(std::move(components), StudentMixture::usual_degrees(target.dimension()));
-  Pilot pilot = fly_pilot(target, mixture, 0);
+  Pilot pilot = draw_pilot_sample(target, mixture, 0);
   std::vector<double> evidences = {pilot.log_evidence};
   const auto still_growing = [&] { return evidences.back() - evidences[evidences.size() - 4] > 1; };
   for (int round = 1; round <= 2 * adaptations && !target.task().monitor.interrupted(); ++round) {
     mixture = adapt(target, mixture, pilot);
-    pilot = fly_pilot(target, mixture, round);
+    pilot = draw_pilot_sample(target, mixture, round);
     evidences.push_back(pilot.log_evidence);
     if (round >= adaptations && !still_growing()) {
       break;

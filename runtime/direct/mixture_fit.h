@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "runtime/direct/results.h"
-#include "runtime/error.h"
-#include "runtime/search/student_mixture.h"
+#include "runtime/support/error.h"
+#include "runtime/support/numerics/student_mixture.h"
 
 namespace reckon::direct {
 

@@ -8,7 +8,7 @@
 #include "runtime/direct/direct.h"
 #include "runtime/search/broad_bases.h"
 #include "runtime/search/modes.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace direct {
@@ -39,7 +39,7 @@ void warn_of_rival(const Target& target, const std::vector<search::Basin>& basin
   const search::Basin& highest = basins[0];
   const auto rival = std::find_if(basins.begin() + 1, basins.end(), [&](const search::Basin& basin) {
     const bool is_rounded = basin.shape.is_measured() && basin.shape.kind == PeakShape::Kind::rounded;
-    return basin.peak.converged && highest.shape.frame.squared_distance(basin.peak.position) > 4 &&
+    return basin.peak.converged && highest.shape.whitening.squared_distance(basin.peak.position) > 4 &&
            (basin.peak.log_density > highest.peak.log_density - log_negligible ||
             (is_rounded && basin.log_mass > highest.log_mass - log_negligible));
   });

@@ -11,7 +11,7 @@
 #include "runtime/direct/results.h"
 #include "runtime/direct/sobol.h"
 #include "runtime/direct/weights.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace direct {

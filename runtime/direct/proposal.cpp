@@ -4,8 +4,8 @@
 
 #include <cmath>
 
-#include "runtime/log_sums.h"
-#include "runtime/streams.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::direct {
 

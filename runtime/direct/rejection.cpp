@@ -8,8 +8,8 @@
 #include "runtime/direct/draw_limits.h"
 #include "runtime/direct/proposal.h"
 #include "runtime/direct/weights.h"
-#include "runtime/log_sums.h"
-#include "runtime/streams.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace direct {

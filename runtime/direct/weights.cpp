@@ -4,15 +4,15 @@
 
 #include "runtime/diagnostics/pareto.h"
 #include "runtime/diagnostics/summary.h"
-#include "runtime/log_sums.h"
+#include "runtime/support/log_sums.h"
 
 namespace reckon::direct {
 
-bool Weighing::unreliable() const {
+bool SmoothedWeights::unreliable() const {
   return pareto_k > pareto_k_limit;
 }
 
-Weighing weigh(std::vector<double> log_weights) {
+SmoothedWeights weigh(std::vector<double> log_weights) {
   const auto count = static_cast<double>(log_weights.size());
   std::vector<double> raw = log_weights;
   const double log_mean = normalize_log_weights(raw) - std::log(count);

@@ -7,7 +7,7 @@
 
 namespace reckon::direct {
 
-struct Weighing {
+struct SmoothedWeights {
   Estimate log_mean;            // Of the raw weights.
   std::vector<double> weights;  // Pareto-smoothed; they add up to 1.
   double ess = 0;
@@ -17,7 +17,7 @@ struct Weighing {
 };
 
 // At least one log weight is finite.
-Weighing weigh(std::vector<double> log_weights);
+SmoothedWeights weigh(std::vector<double> log_weights);
 
 // Per chain: --draws, or what a run starts with.
 std::size_t first_draw_count(const RunOptions& options);

@@ -6,9 +6,9 @@
 #include "runtime/direct/draw_limits.h"
 #include "runtime/direct/results.h"
 #include "runtime/direct/weights.h"
-#include "runtime/error.h"
 #include "runtime/exact/posterior.h"
-#include "runtime/streams.h"
+#include "runtime/support/error.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

@@ -8,9 +8,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "runtime/exact/exact.h"
-#include "runtime/mcmc/sparse_cholesky.h"
-#include "runtime/streams.h"
+#include "runtime/support/numerics/sparse_cholesky.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::exact {
 namespace {
@@ -112,7 +111,7 @@ Posterior::Posterior(const Model& its_model, const ClosedPosterior& closed)
 
 void Posterior::require_proper(std::size_t offset, bool proper) const {
   if (!proper) {
-    throw Unpinned(
+    throw Unidentified(
         fmt::format("the data do not pin {} down: its posterior is improper, or too thin a ridge to "
                     "compute\ngive it a firmer "
                     "prior, and centre any predictor that lies far from zero, such as a date",

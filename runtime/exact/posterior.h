@@ -2,8 +2,14 @@
 #pragma once
 
 #include "runtime/exact/marginal.h"
+#include "runtime/support/error.h"
 
 namespace reckon::exact {
+
+// The closed form is improper, or rounding would spoil it. Nothing has been drawn or saved yet.
+struct Unidentified : RunError {
+  using RunError::RunError;
+};
 
 struct Posterior {
   // Throws RunError if it is improper.

@@ -8,7 +8,7 @@
 #include "runtime/io/files.h"
 #include "runtime/io/saved_run.h"
 #include "runtime/io/stan_csv.h"
-#include "runtime/processes.h"
+#include "runtime/support/processes.h"
 
 namespace reckon {
 namespace {

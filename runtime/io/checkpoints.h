@@ -10,11 +10,11 @@
 #include <functional>
 #include <optional>
 
-#include "runtime/archive.h"
 #include "runtime/io/checkpoint_file.h"
-#include "runtime/monitor.h"
 #include "runtime/result.h"
-#include "runtime/workers.h"
+#include "runtime/support/archive.h"
+#include "runtime/support/monitor.h"
+#include "runtime/support/workers.h"
 
 namespace reckon {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <utility>
 
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "runtime/archive.h"
 #include "runtime/result.h"
+#include "runtime/support/archive.h"
 
 namespace reckon {
 

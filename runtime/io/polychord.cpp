@@ -8,7 +8,7 @@
 #include <numbers>
 
 #include "runtime/io/files.h"
-#include "runtime/log_sums.h"
+#include "runtime/support/log_sums.h"
 
 namespace reckon {
 namespace {

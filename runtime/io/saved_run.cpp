@@ -11,7 +11,7 @@
 #include "runtime/io/polychord.h"
 #include "runtime/io/seal.h"
 #include "runtime/io/stan_csv.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <filesystem>
 
-#include "runtime/error.h"
 #include "runtime/io/json.h"
 #include "runtime/result.h"
+#include "runtime/support/error.h"
 
 namespace reckon {
 

@@ -25,7 +25,7 @@ void restart_negligible(std::vector<Sweep>& sweeps, std::vector<Region>& regions
   }
   for (const std::size_t chain : stranded) {
     if (!regions[chain].is_rising() && log_shares[chain] > restarts.log_share) {
-      restarts.values = sweeps[chain].walker.values;
+      restarts.values = sweeps[chain].state.values;
       restarts.log_share = log_shares[chain];
     }
     const std::size_t leader = sound[restarts.count++ % sound.size()];
@@ -56,7 +56,7 @@ bool adopt_regions(std::vector<Sweep>& sweeps, const std::vector<Region>& region
   const auto leader = std::ranges::find_if(regions, is_known);
   for (std::size_t chain = 0; chain < sweeps.size() && leader != regions.end(); ++chain) {
     if (!is_known(regions[chain]) && regions[chain].lies_in(found)) {
-      sweeps[chain].walker.values = sweeps[leader - regions.begin()].walker.values;
+      sweeps[chain].state.values = sweeps[leader - regions.begin()].state.values;
       ++restarts.count;
     }
   }

@@ -21,7 +21,7 @@ void restart_negligible(std::vector<Sweep>& sweeps, std::vector<Region>& regions
 
 // If the chains are apart, the regions that the search did not know of become known modes. Chains in any that
 // prove negligible when they are weighed restart. True if the modes have changed, which leaves the sweeps'
-// kernels unfit for use.
+// updates unfit for use.
 bool adopt_regions(std::vector<Sweep>& sweeps, const std::vector<Region>& regions, search::KnownModes& known,
                    Restarts& restarts);
 

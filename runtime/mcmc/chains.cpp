@@ -5,39 +5,31 @@
 #include <cmath>
 
 #include "runtime/mcmc/chain_review.h"
-#include "runtime/mcmc/ensemble.h"
+#include "runtime/mcmc/failure_warnings.h"
 #include "runtime/mcmc/frozen_discrete.h"
-#include "runtime/mcmc/metric_adapter.h"
-#include "runtime/mcmc/troubles.h"
-#include "runtime/streams.h"
+#include "runtime/mcmc/sampling_loop.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {
 
-// The parts of warm-up over which each chain's region is watched. At the end of each, the chains are
-// reviewed.
-struct ReviewWindow {
-  double begin;
-  double end;
-};
-constexpr std::array<ReviewWindow, 2> review_windows = {{{0.18, 0.3}, {0.5, 0.65}}};
 constexpr std::size_t region_points = 48;
 constexpr std::size_t most_adoptions = 2;
 
 constexpr double hottest_annealing = 1e-5;
 constexpr double most_thinning = 1000;
 
-class Chains final : public Ensemble {
+class Chains final : public MarkovSampler {
  public:
   Chains(const Task& task, Starts starts)
       : task_(task),
         starts_(std::move(starts)),
         design_(task.model, task.plan, task.options),
         regions_(task.options.chains) {
-    pace_.target_accept = task.options.accept.value_or(pace_.target_accept);
+    schedule_.target_accept = task.options.accept.value_or(schedule_.target_accept);
     const std::size_t stages = task.options.anneal ? 2 : 1;
-    pace_.warmup = task.options.warmup.value_or(stages * design_.default_warmup()) / stages;
-    annealing_ = task.options.anneal && pace_.warmup > 0;
+    schedule_.warmup = task.options.warmup.value_or(stages * design_.default_warmup()) / stages;
+    annealing_ = task.options.anneal && schedule_.warmup > 0;
   }
 
   [[nodiscard]] std::vector<std::string> statistic_names() const override {
@@ -50,32 +42,34 @@ class Chains final : public Ensemble {
     }
     make_sweeps();
     for (std::size_t chain = 0; chain < sweeps_.size(); ++chain) {
-      sweeps_[chain].walker.values = starts_.values[chain];
+      sweeps_[chain].state.values = starts_.values[chain];
     }
-    sweeps_[0].walker.counts = starts_.counts;
+    sweeps_[0].state.counts = starts_.counts;
   }
 
   [[nodiscard]] double warmed() const override {
     const double share =
-        pace_.tuning() ? static_cast<double>(pace_.iteration) / static_cast<double>(pace_.warmup) : 1;
+        schedule_.tuning() ? static_cast<double>(schedule_.iteration) / static_cast<double>(schedule_.warmup)
+                           : 1;
     return !task_.options.anneal ? share : annealing_ ? share / 2 : (1 + share) / 2;
   }
 
   std::size_t warm_up(std::size_t most) override {
-    const std::size_t count = std::min(most, next_meeting() - pace_.iteration);
+    const std::size_t count = std::min(most, next_meeting() - schedule_.iteration);
     for_each_chain([&](std::size_t chain) { warm_chain(chain, count); });
-    pace_.iteration += count;
+    schedule_.iteration += count;
     warmup_made_ += count;
-    if (std::ranges::any_of(review_windows, [&](ReviewWindow window) { return pace_.at(window.end); })) {
+    if (std::ranges::any_of(warmup::reviews,
+                            [&](warmup::Window window) { return schedule_.at(window.end); })) {
       review_chains();
     }
-    if (!annealing_ && !task_.options.accept && pace_.at(MetricAdapter::last_update) &&
-        total_troubles(walkers()).divergences > 0) {
-      pace_.target_accept = std::max(pace_.target_accept, careful_accept);
+    if (!annealing_ && !task_.options.accept && schedule_.at(warmup::last_metric) &&
+        total_failures(states()).divergences > 0) {
+      schedule_.target_accept = std::max(schedule_.target_accept, warmup::careful_accept);
     }
-    if (annealing_ && !pace_.tuning()) {
+    if (annealing_ && !schedule_.tuning()) {
       annealing_ = false;
-      pace_.iteration = 0;
+      schedule_.iteration = 0;
     }
     return count;
   }
@@ -87,7 +81,7 @@ class Chains final : public Ensemble {
       // Neighbouring chains' tables would share cache lines.
       Chain own = std::move(chains[chain]);
       for (std::size_t i = 1; i <= count * thin; ++i) {
-        sweeps_[chain].move(pace_);
+        sweeps_[chain].move(schedule_);
         if (i % thin == 0) {
           sweeps_[chain].record(own);
         }
@@ -102,20 +96,22 @@ class Chains final : public Ensemble {
 
   // Divergences call for smaller steps, and chains far from converging for a longer warm-up.
   bool retune(const Convergence& convergence) override {
-    const std::uint64_t divergences = total_troubles(walkers()).divergences;
+    const std::uint64_t divergences = total_failures(states()).divergences;
     const bool careful =
-        divergences > 0 && !task_.options.accept && pace_.target_accept < most_careful_accept;
-    const bool longer = convergence.rhat > far_from_converged && !task_.options.warmup && !lengthened_;
-    if (pace_.warmup == 0 || !(careful || longer)) {
+        divergences > 0 && !task_.options.accept && schedule_.target_accept < warmup::most_careful_accept;
+    const bool longer = convergence.rhat > warmup::largest_rhat && !task_.options.warmup && !lengthened_;
+    if (schedule_.warmup == 0 || !(careful || longer)) {
       return false;
     }
     if (careful) {
-      pace_.target_accept = pace_.target_accept < careful_accept ? careful_accept : most_careful_accept;
-      pace_.diverged = true;
+      schedule_.target_accept = schedule_.target_accept < warmup::careful_accept
+                                    ? warmup::careful_accept
+                                    : warmup::most_careful_accept;
+      schedule_.diverged = true;
     }
     lengthened_ = lengthened_ || longer;
-    pace_.warmup *= longer ? 3 : 1;
-    pace_.iteration = 0;
+    schedule_.warmup *= longer ? 3 : 1;
+    schedule_.iteration = 0;
     return true;
   }
 
@@ -123,7 +119,7 @@ class Chains final : public Ensemble {
     result.method = task_.options.method == "auto" ? method_of(task_.plan) : task_.options.method;
     result.warmup = warmup_made_;
     result.thin = thinning();
-    result.counts = total_counts(walkers());
+    result.counts = total_counts(states());
     result.figures.clear();
     if (restarts_.count > 0) {
       result.figures.push_back({"restarts", static_cast<double>(restarts_.count)});
@@ -134,7 +130,7 @@ class Chains final : public Ensemble {
   }
 
   void warn(Result& result) const override {
-    warn_of_troubles(task_.model, walkers(), result);
+    warn_of_failures(task_.model, states(), result);
     warn_of_frozen_discrete(task_.model, task_.plan, result);
     restarts_.report(result);
   }
@@ -145,7 +141,8 @@ class Chains final : public Ensemble {
     if (archive.restoring()) {
       starts_.known = std::make_unique<search::KnownModes>(task_);
     }
-    archive(pace_, annealing_, lengthened_, warmup_made_, restarts_, adoptions_, regions_, *starts_.known);
+    archive(schedule_, annealing_, lengthened_, warmup_made_, restarts_, adoptions_, regions_,
+            *starts_.known);
     if (archive.restoring()) {
       make_sweeps();
     }
@@ -165,14 +162,14 @@ class Chains final : public Ensemble {
     return uses("conjugate") || uses("slice") || uses("enumerate") || !uses("nuts") ? "gibbs" : "nuts";
   }
 
-  // With untuned kernels. The walkers of any earlier sweeps carry over.
+  // With untuned updates. The states of any earlier sweeps carry over.
   void make_sweeps() {
     design_.use_modes(*starts_.known);
     std::vector<Sweep> sweeps;
     for (std::size_t chain = 0; chain < task_.options.chains; ++chain) {
       sweeps.emplace_back(design_, stream(task_.options.seed, "chain", chain));
       if (!sweeps_.empty()) {
-        sweeps.back().walker = sweeps_[chain].walker;
+        sweeps.back().state = sweeps_[chain].state;
       }
     }
     sweeps_ = std::move(sweeps);
@@ -184,10 +181,10 @@ class Chains final : public Ensemble {
     });
   }
 
-  [[nodiscard]] std::vector<const Walker*> walkers() const {
-    std::vector<const Walker*> walkers(sweeps_.size());
-    std::ranges::transform(sweeps_, walkers.begin(), [](const Sweep& sweep) { return &sweep.walker; });
-    return walkers;
+  [[nodiscard]] std::vector<const ChainState*> states() const {
+    std::vector<const ChainState*> states(sweeps_.size());
+    std::ranges::transform(sweeps_, states.begin(), [](const Sweep& sweep) { return &sweep.state; });
+    return states;
   }
 
   [[nodiscard]] std::size_t thinning() const {
@@ -200,42 +197,45 @@ class Chains final : public Ensemble {
 
   // The next iteration at which the chains must all stand.
   [[nodiscard]] std::size_t next_meeting() const {
-    for (const ReviewWindow window : review_windows) {
-      if (pace_.before(window.end)) {
-        return pace_.mark(window.end);
+    for (const warmup::Window window : warmup::reviews) {
+      if (schedule_.before(window.end)) {
+        return schedule_.mark(window.end);
       }
     }
-    return pace_.before(MetricAdapter::last_update) ? pace_.mark(MetricAdapter::last_update) : pace_.warmup;
+    return schedule_.before(warmup::last_metric) ? schedule_.mark(warmup::last_metric) : schedule_.warmup;
   }
 
-  [[nodiscard]] bool is_watched(const Pace& pace) const {
-    return !annealing_ && sweeps_.size() > 1 && std::ranges::any_of(review_windows, [&](ReviewWindow window) {
-      const std::size_t stride =
-          std::max<std::size_t>(1, pace.mark(window.end - window.begin) / region_points);
-      return !pace.before(window.begin) && pace.before(window.end) && pace.iteration % stride == 0;
-    });
+  [[nodiscard]] bool is_watched(const Schedule& schedule) const {
+    return !annealing_ && sweeps_.size() > 1 &&
+           std::ranges::any_of(warmup::reviews, [&](warmup::Window window) {
+             const std::size_t stride =
+                 std::max<std::size_t>(1, schedule.mark(window.end - window.begin) / region_points);
+             return !schedule.before(window.begin) && schedule.before(window.end) &&
+                    schedule.iteration % stride == 0;
+           });
   }
 
   void warm_chain(std::size_t chain, std::size_t count) {
-    for (Pace pace = pace_; pace.iteration < pace_.iteration + count; ++pace.iteration) {
+    for (Schedule schedule = schedule_; schedule.iteration < schedule_.iteration + count;
+         ++schedule.iteration) {
       if (annealing_) {
-        pace.beta = std::pow(hottest_annealing,
-                             1 - static_cast<double>(pace.iteration) / static_cast<double>(pace.warmup));
+        schedule.beta = std::pow(hottest_annealing, 1 - static_cast<double>(schedule.iteration) /
+                                                            static_cast<double>(schedule.warmup));
       }
-      sweeps_[chain].move(pace);
-      if (is_watched(pace)) {
-        regions_[chain].add(design_, sweeps_[chain].walker);
+      sweeps_[chain].move(schedule);
+      if (is_watched(schedule)) {
+        regions_[chain].add(design_, sweeps_[chain].state);
       }
     }
   }
 
   void review_chains() {
     restart_negligible(sweeps_, regions_, restarts_);
-    if (pace_.at(review_windows.back().end) && adoptions_ < most_adoptions &&
+    if (schedule_.at(warmup::reviews.back().end) && adoptions_ < most_adoptions &&
         adopt_regions(sweeps_, regions_, *starts_.known, restarts_)) {
       ++adoptions_;
       make_sweeps();
-      pace_.iteration = 0;
+      schedule_.iteration = 0;
     }
     regions_.assign(sweeps_.size(), {});
   }
@@ -245,7 +245,7 @@ class Chains final : public Ensemble {
   SweepDesign design_;
   std::vector<Sweep> sweeps_;
   std::vector<Region> regions_;
-  Pace pace_;
+  Schedule schedule_;
   bool annealing_ = false;
   bool lengthened_ = false;
   std::size_t warmup_made_ = 0;
@@ -269,7 +269,7 @@ Result run_chains(const Task& task) {
 
 Result run_chains_from(const Task& task, Starts starts) {
   Chains chains(task, std::move(starts));
-  return run_ensemble(task, chains);
+  return sample_until_converged(task, chains);
 }
 
 }  // namespace reckon

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/mcmc/joint_moves.h"
+#include "runtime/updates/joint_moves.h"
 
 namespace reckon {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 
@@ -25,11 +25,11 @@ double ModeJumps::propose_matching_point(Random& random) {
   if (from == to) {
     return log_zero;
   }
-  components[from].frame.whiten(position_, candidate_);
-  components[to].frame.colour(candidate_, candidate_);
+  components[from].whitening.whiten(position_, candidate_);
+  components[to].whitening.colour(candidate_, candidate_);
   return mixture_.log_responsibility(to, candidate_) - mixture_.log_responsibility(from, position_) +
-         log_chance(from) - log_chance(to) + components[to].frame.log_determinant() -
-         components[from].frame.log_determinant();
+         log_chance(from) - log_chance(to) + components[to].whitening.log_determinant() -
+         components[from].whitening.log_determinant();
 }
 
 double ModeJumps::propose_fresh_point(Random& random) {
@@ -37,33 +37,33 @@ double ModeJumps::propose_fresh_point(Random& random) {
   return mixture_.log_density(position_) - mixture_.log_density(candidate_);
 }
 
-void ModeJumps::move(Walker& walker, const Pace& pace) {
+void ModeJumps::move(ChainState& state, const Schedule& schedule) {
   constexpr int attempts = 5;
   // A tempered sum over discrete parameters is not the sum of the tempered terms.
-  if (pace.beta != 1 && target_.sums_out()) {
+  if (schedule.beta != 1 && target_.sums_out()) {
     return;
   }
   const auto log_density = [&](In position) {
-    ++walker.counts.gradient;
+    ++state.counts.gradient;
     const LogDensity density = target_.parts(position);
-    return density.prior + pace.beta * density.likelihood + density.jacobian;
+    return density.prior + schedule.beta * density.likelihood + density.jacobian;
   };
-  target_.block().unconstrain(walker.values, position_);
+  target_.block().unconstrain(state.values, position_);
   double current = log_density(position_);
   bool moved = false;
   for (int attempt = 0; attempt < attempts && std::isfinite(current); ++attempt) {
     const double correction =
-        attempt % 2 == 0 ? propose_matching_point(walker.random) : propose_fresh_point(walker.random);
+        attempt % 2 == 0 ? propose_matching_point(state.random) : propose_fresh_point(state.random);
     const double proposed = std::isfinite(correction) ? log_density(candidate_) : log_zero;
-    if (std::isfinite(proposed) && proposed - current + correction > -standard_exponential(walker.random)) {
+    if (std::isfinite(proposed) && proposed - current + correction > -standard_exponential(state.random)) {
       position_.swap(candidate_);
       current = proposed;
       moved = true;
     }
   }
   if (moved) {
-    target_.block().constrain(position_, walker.values);
-    target_.draw_discrete(walker.random, walker.values);
+    target_.block().constrain(position_, state.values);
+    target_.draw_discrete(state.random, state.values);
   }
 }
 

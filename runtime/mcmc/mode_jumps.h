@@ -2,16 +2,16 @@
 // chain gives each mode its true share however rough they are.
 #pragma once
 
-#include "runtime/mcmc/kernel.h"
 #include "runtime/search/known_modes.h"
+#include "runtime/updates/update.h"
 
 namespace reckon {
 
-class ModeJumps final : public Kernel {
+class ModeJumps final : public MarkovUpdate {
  public:
   explicit ModeJumps(const search::KnownModes& known);
 
-  void move(Walker& walker, const Pace& pace) override;
+  void move(ChainState& state, const Schedule& schedule) override;
   void transfer(Archive& /*archive*/) override {}
 
  private:

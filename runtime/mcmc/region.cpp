@@ -38,17 +38,17 @@ std::vector<double> discrete_values(const Model& model, In values) {
 
 }  // namespace
 
-void Region::add(const SweepDesign& design, Walker& walker) {
+void Region::add(const SweepDesign& design, ChainState& state) {
   const search::Target* target = design.target();
   std::vector<double> position(design.model().continuous.dimension);
   std::vector<double> slopes(target != nullptr ? position.size() : 0);
   double height = log_zero;
   if (target != nullptr) {
-    ++walker.counts.gradient;
-    target->block().unconstrain(walker.values, position);
+    ++state.counts.gradient;
+    target->block().unconstrain(state.values, position);
     height = target->gradient(position, search::Scale::unconstrained, slopes);
   } else {
-    height = unconstrained_density(design, walker, position);
+    height = unconstrained_density(design, state, position);
   }
   if (height == log_zero) {
     return;
@@ -58,7 +58,7 @@ void Region::add(const SweepDesign& design, Walker& walker) {
   height_.add(height);
   add_each(position, coordinates_);
   if (target == nullptr) {
-    add_each(discrete_values(design.model(), walker.values), integers_);
+    add_each(discrete_values(design.model(), state.values), integers_);
     return;
   }
   squared_slopes_.resize(slopes.size());
@@ -151,12 +151,12 @@ std::optional<search::KnownMode> Region::as_mode() const {
   for (std::size_t i = 0; i < covariance.size(); ++i) {
     covariance[i] *= i % (dimension + 1) == 0 ? 1 : trust;
   }
-  const std::optional<Frame> frame = Frame::from_covariance(scatter.mean(), covariance);
-  if (!frame) {
+  const std::optional<Whitening> whitening = Whitening::from_covariance(scatter.mean(), covariance);
+  if (!whitening) {
     return std::nullopt;
   }
-  const double entropy = frame->log_determinant() + static_cast<double>(dimension) * normal_entropy(1);
-  return search::KnownMode{.frame = *frame, .log_mass = height_.mean + entropy, .is_measured = true};
+  const double entropy = whitening->log_determinant() + static_cast<double>(dimension) * normal_entropy(1);
+  return search::KnownMode{.whitening = *whitening, .log_mass = height_.mean + entropy, .is_measured = true};
 }
 
 // Most of its points are where a draw from one of them might be: neither far outside it, nor all near its
@@ -166,7 +166,7 @@ bool Region::lies_in(const std::vector<search::KnownMode>& modes) const {
   std::size_t inside = 0;
   for (std::size_t row = 0; row < points_.rows(); ++row) {
     inside += static_cast<std::size_t>(std::ranges::any_of(modes, [&](const search::KnownMode& mode) {
-      const double distance = mode.frame.squared_distance(points_.row(row));
+      const double distance = mode.whitening.squared_distance(points_.row(row));
       return mode.is_measured && distance < 3 * dimension + 10 && distance > dimension / 100;
     }));
   }

@@ -7,8 +7,8 @@
 #include <optional>
 
 #include "runtime/diagnostics/moments.h"
-#include "runtime/log_sums.h"
 #include "runtime/mcmc/sweep.h"
+#include "runtime/support/log_sums.h"
 
 namespace reckon {
 
@@ -18,7 +18,7 @@ class Region {
   static constexpr std::size_t largest_kept = 50;
 
   // In the coordinates of the design's search, if there was one; else in those of the model as written.
-  void add(const SweepDesign& design, Walker& walker);
+  void add(const SweepDesign& design, ChainState& state);
 
   [[nodiscard]] double most_log_mass() const;
   [[nodiscard]] double least_log_mass() const;

@@ -5,16 +5,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/error.h"
-#include "runtime/mcmc/scouts.h"
-#include "runtime/streams.h"
+#include "runtime/mcmc/pilot_chains.h"
+#include "runtime/support/error.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {
 
 using Points = std::vector<std::vector<double>>;
 
-// Its sweeps are so cheap that scouts cost less than compiling a gradient for the search.
+// Its sweeps are so cheap that pilots cost less than compiling a gradient for the search.
 bool is_conjugate_plan(const Task& task) {
   const auto is_discrete = [](const Variable& variable) { return variable.discrete && !variable.is_output; };
   const auto is_cheap = [&](const Step& step) {
@@ -31,10 +31,10 @@ std::vector<double> complete_given_start(const Task& task, const SweepDesign& de
   const bool is_whole = std::ranges::none_of(given, [](double value) { return std::isnan(value); });
   std::string reason;
   if (is_whole) {
-    Walker walker{.values = given};
+    ChainState state{.values = given};
     std::vector<double> position(task.model.continuous.dimension);
     const LogDensity density = task.model.density(given);
-    if (unconstrained_density(design, walker, position) > log_zero) {
+    if (unconstrained_density(design, state, position) > log_zero) {
       return given;
     }
     reason = std::isfinite(density.prior + density.likelihood)
@@ -69,7 +69,7 @@ std::vector<double> start_in(const search::Target& target, const search::Basin& 
   const double floor = basin.peak.log_density - 10 - 2 * static_cast<double>(target.dimension());
   std::vector<double> step(target.dimension());
   fill_standard_normal(random, step);
-  basin.shape.frame.stretch(step, step);
+  basin.shape.whitening.stretch(step, step);
   for (int halvings = 0; halvings < 30; ++halvings) {
     const std::vector<double> position = search::along(basin.peak.position, std::ldexp(1, -halvings), step);
     if (target.log_density(position) > floor) {
@@ -138,18 +138,18 @@ Points find_starts(const Task& task, std::size_t count, search::KnownModes& know
     given.resize(count);
     return given;
   }
-  std::optional<Scouts> scouts;
+  std::optional<PilotChains> pilots;
   if (is_conjugate_plan(task)) {
-    scouts.emplace(task, design, counts);
-    if (!scouts->are_apart()) {
-      return scouts->spread(count);
+    pilots.emplace(task, design, counts);
+    if (!pilots->are_apart()) {
+      return pilots->spread(count);
     }
   }
-  const std::vector<search::Basin> basins = known.search(scouts ? scouts->spread(scouts->size()) : Points());
-  if (known.size() > 0 && (!scouts || known.size() > 1)) {
+  const std::vector<search::Basin> basins = known.search(pilots ? pilots->spread(pilots->size()) : Points());
+  if (known.size() > 0 && (!pilots || known.size() > 1)) {
     return starts_around_modes(task, known, basins, count);
   }
-  return (scouts ? *scouts : scouts.emplace(task, design, counts)).spread(count);
+  return (pilots ? *pilots : pilots.emplace(task, design, counts)).spread(count);
 }
 
 }  // namespace

@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/mcmc/circle_moves.h"
-#include "runtime/mcmc/conjugate.h"
-#include "runtime/mcmc/either.h"
-#include "runtime/mcmc/enumeration.h"
-#include "runtime/mcmc/joint_moves.h"
-#include "runtime/mcmc/jump.h"
 #include "runtime/mcmc/mode_jumps.h"
-#include "runtime/mcmc/nuts.h"
-#include "runtime/mcmc/slice.h"
+#include "runtime/updates/block/parameterization_choice.h"
+#include "runtime/updates/circle_moves.h"
+#include "runtime/updates/conjugate.h"
+#include "runtime/updates/enumeration.h"
+#include "runtime/updates/joint_moves.h"
+#include "runtime/updates/nuts/nuts.h"
+#include "runtime/updates/reversible_jump.h"
+#include "runtime/updates/slice.h"
 
 namespace reckon {
 namespace {
@@ -56,7 +56,7 @@ const search::Target* SweepDesign::target() const {
   return known_ != nullptr && known_->has_target() ? &known_->target() : nullptr;
 }
 
-std::unique_ptr<BlockKernel> SweepDesign::make_block_kernel(const BlockStep& step,
+std::unique_ptr<BlockUpdate> SweepDesign::make_block_update(const BlockStep& step,
                                                             bool is_alternative) const {
   const Block* block = is_alternative ? step.alternative.get() : &step.block;
   std::unique_ptr<ModeCoordinates> coordinates;
@@ -64,23 +64,24 @@ std::unique_ptr<BlockKernel> SweepDesign::make_block_kernel(const BlockStep& ste
     coordinates = std::make_unique<ModeCoordinates>(*block, known_->mixture());
     block = &coordinates->block();
   }
-  std::unique_ptr<BlockKernel> kernel;
+  std::unique_ptr<BlockUpdate> update;
   if (step.sampler == BlockStep::Sampler::nuts) {
-    kernel = std::make_unique<Nuts>(*block, max_depth_);
+    update = std::make_unique<Nuts>(*block, max_depth_);
   } else {
-    kernel = std::make_unique<Metropolis>(*block, proposal_);
+    update = std::make_unique<Metropolis>(*block, proposal_);
   }
-  kernel->follow_modes(std::move(coordinates));
-  return kernel;
+  update->follow_modes(std::move(coordinates));
+  return update;
 }
 
-std::unique_ptr<Kernel> SweepDesign::make_kernel(std::size_t index) const {
+std::unique_ptr<MarkovUpdate> SweepDesign::make_update(std::size_t index) const {
   const Step& step = plan_.steps[index];
   if (const auto* block = std::get_if<BlockStep>(&step)) {
     if (!block->alternative) {
-      return make_block_kernel(*block, false);
+      return make_block_update(*block, false);
     }
-    return std::make_unique<Either>(make_block_kernel(*block, false), make_block_kernel(*block, true));
+    return std::make_unique<ParameterizationChoice>(make_block_update(*block, false),
+                                                    make_block_update(*block, true));
   }
   if (const auto* element = std::get_if<ElementStep>(&step)) {
     if (element->sampler == ElementStep::Sampler::enumerate) {
@@ -94,28 +95,28 @@ std::unique_ptr<Kernel> SweepDesign::make_kernel(std::size_t index) const {
   return std::make_unique<CompiledDraw>(std::get<DrawStep>(step));
 }
 
-std::vector<std::unique_ptr<Kernel>> SweepDesign::make_kernels() const {
-  std::vector<std::unique_ptr<Kernel>> kernels;
+std::vector<std::unique_ptr<MarkovUpdate>> SweepDesign::make_updates() const {
+  std::vector<std::unique_ptr<MarkovUpdate>> updates;
   for (const Choice& choice : plan_.choices) {
     if (choice.update == "jump") {
-      kernels.push_back(std::make_unique<Jump>(model_, choice.parameter));
+      updates.push_back(std::make_unique<ReversibleJump>(model_, choice.parameter));
     }
   }
   if (auto joint = std::make_unique<JointMoves>(model_, plan_); joint->is_useful()) {
-    kernels.push_back(std::move(joint));
+    updates.push_back(std::move(joint));
   }
   if (auto circles = std::make_unique<CircleMoves>(model_); circles->is_useful()) {
-    kernels.push_back(std::move(circles));
+    updates.push_back(std::move(circles));
   }
   if (jumps()) {
-    kernels.push_back(std::make_unique<ModeJumps>(*known_));
+    updates.push_back(std::make_unique<ModeJumps>(*known_));
   }
   for (std::size_t i = 0; i < plan_.steps.size(); ++i) {
     if (!is_empty(plan_.steps[i])) {
-      kernels.push_back(make_kernel(i));
+      updates.push_back(make_update(i));
     }
   }
-  return kernels;
+  return updates;
 }
 
 std::vector<std::string> SweepDesign::statistic_names() const {
@@ -130,14 +131,15 @@ std::vector<std::string> SweepDesign::statistic_names() const {
 }
 
 std::size_t SweepDesign::default_warmup() const {
-  std::size_t warmup = 250;
+  std::size_t length = warmup::gibbs_length;
   for (const Step& step : plan_.steps) {
     if (const auto* block = std::get_if<BlockStep>(&step)) {
       const bool nuts = block->sampler == BlockStep::Sampler::nuts;
-      warmup = std::max(warmup, nuts ? 400 : Metropolis::default_warmup(block->block.dimension, proposal_));
+      length = std::max(
+          length, nuts ? warmup::nuts_length : Metropolis::default_warmup(block->block.dimension, proposal_));
     }
   }
-  return warmup;
+  return length;
 }
 
 bool SweepDesign::has_whole_block() const {
@@ -148,15 +150,15 @@ bool SweepDesign::has_whole_block() const {
   });
 }
 
-double unconstrained_density(const SweepDesign& design, Walker& walker, Out position) {
+double unconstrained_density(const SweepDesign& design, ChainState& state, Out position) {
   const Model& model = design.model();
-  ++walker.counts.density;
+  ++state.counts.density;
   LogDensity density;
   if (position.empty()) {
-    density = model.density(walker.values);
+    density = model.density(state.values);
   } else {
-    model.continuous.unconstrain(walker.values, position);
-    density = continuous_density(design, position, walker.values);
+    model.continuous.unconstrain(state.values, position);
+    density = continuous_density(design, position, state.values);
   }
   const double sum = density.prior + density.likelihood + density.jacobian;
   const bool finite =
@@ -165,75 +167,75 @@ double unconstrained_density(const SweepDesign& design, Walker& walker, Out posi
 }
 
 Sweep::Sweep(const SweepDesign& design, Random random)
-    : walker{.values = std::vector<double>(design.model().value_count), .random = random},
+    : state{.values = std::vector<double>(design.model().value_count), .random = random},
       design_(&design),
-      kernels_(design.make_kernels()),
+      updates_(design.make_updates()),
       whole_block_(design.has_whole_block()) {}
 
-void Sweep::move(const Pace& pace) {
-  for (const auto& kernel : kernels_) {
-    kernel->move(walker, pace);
+void Sweep::move(const Schedule& schedule) {
+  for (const auto& update : updates_) {
+    update->move(state, schedule);
   }
-  if (pace.at(0.5) || pace.iteration + 1 == pace.warmup) {
-    walker.troubles = {};
+  if (schedule.at(warmup::failures_count_from) || schedule.iteration + 1 == schedule.warmup) {
+    state.failures = {};
     recorded_divergences_ = 0;
   }
 }
 
 void Sweep::record(Chain& chain) {
   const Model& model = design_->model();
-  model.record(walker.values, walker.random, chain.draws.add_row());
+  model.record(state.values, state.random, chain.draws.add_row());
   const Out row = chain.statistics.add_row();
   row[0] = undefined;
-  for (const auto& kernel : kernels_) {
-    const KernelReport report = kernel->report();
+  for (const auto& update : updates_) {
+    const UpdateReport report = update->report();
     row[0] = whole_block_ && std::isnan(row[0]) ? report.log_density : row[0];
     if (const Transition* last = report.transition) {
       // A divergence in any block, or in a move that thinning drops, marks the draw.
-      const double divergent = walker.troubles.divergences > recorded_divergences_ ? 1 : 0;
+      const double divergent = state.failures.divergences > recorded_divergences_ ? 1 : 0;
       std::ranges::copy(
           std::array{last->accept, last->step_size, last->depth, last->leapfrogs, divergent, last->energy},
           row.begin() + 1);
     }
   }
-  recorded_divergences_ = walker.troubles.divergences;
+  recorded_divergences_ = state.failures.divergences;
   if (std::isnan(row[0])) {
     thread_local std::vector<double> position;
     position.resize(model.continuous.dimension);
-    row[0] = unconstrained_density(*design_, walker, position);
+    row[0] = unconstrained_density(*design_, state, position);
   }
 }
 
 void Sweep::imitate(Sweep& other) {
-  walker.values = other.walker.values;
-  for (std::size_t i = 0; i < kernels_.size(); ++i) {
+  state.values = other.state.values;
+  for (std::size_t i = 0; i < updates_.size(); ++i) {
     Archive saved;
-    saved(*other.kernels_[i]);
-    Archive(saved.bytes())(*kernels_[i]);
+    saved(*other.updates_[i]);
+    Archive(saved.bytes())(*updates_[i]);
   }
 }
 
 double Sweep::thinning() const {
   double thinning = 1;
-  for (const auto& kernel : kernels_) {
-    thinning = std::max(thinning, kernel->report().thinning);
+  for (const auto& update : updates_) {
+    thinning = std::max(thinning, update->report().thinning);
   }
   return thinning;
 }
 
 void Sweep::describe(Chain& chain) const {
-  for (const auto& kernel : kernels_) {
-    if (const Transition* last = kernel->report().transition) {
+  for (const auto& update : updates_) {
+    if (const Transition* last = update->report().transition) {
       chain.step_size = last->step_size;
-      chain.inverse_metric = kernel->inverse_metric();
+      chain.inverse_metric = update->inverse_metric();
     }
   }
 }
 
 void Sweep::transfer(Archive& archive) {
-  archive(walker, recorded_divergences_);
-  for (const auto& kernel : kernels_) {
-    archive(*kernel);
+  archive(state, recorded_divergences_);
+  for (const auto& update : updates_) {
+    archive(*update);
   }
 }
 

@@ -1,12 +1,12 @@
-// A Markov chain: a walker, and a kernel for each step of the plan.
+// A Markov chain: a state, and an update for each step of the plan.
 #pragma once
 
 #include <string>
 
-#include "runtime/mcmc/kernel.h"
-#include "runtime/mcmc/metropolis.h"
-#include "runtime/mcmc/sparse_cholesky.h"
 #include "runtime/search/known_modes.h"
+#include "runtime/support/numerics/sparse_cholesky.h"
+#include "runtime/updates/block/metropolis.h"
+#include "runtime/updates/update.h"
 
 namespace reckon {
 
@@ -22,7 +22,7 @@ class SweepDesign {
 
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Plan& plan() const { return plan_; }
-  [[nodiscard]] std::vector<std::unique_ptr<Kernel>> make_kernels() const;
+  [[nodiscard]] std::vector<std::unique_ptr<MarkovUpdate>> make_updates() const;
   [[nodiscard]] std::vector<std::string> statistic_names() const;
   [[nodiscard]] std::size_t default_warmup() const;
 
@@ -30,8 +30,8 @@ class SweepDesign {
   [[nodiscard]] bool has_whole_block() const;
 
  private:
-  [[nodiscard]] std::unique_ptr<Kernel> make_kernel(std::size_t index) const;
-  [[nodiscard]] std::unique_ptr<BlockKernel> make_block_kernel(const BlockStep& step,
+  [[nodiscard]] std::unique_ptr<MarkovUpdate> make_update(std::size_t index) const;
+  [[nodiscard]] std::unique_ptr<BlockUpdate> make_block_update(const BlockStep& step,
                                                                bool is_alternative) const;
   [[nodiscard]] bool jumps() const { return known_ != nullptr && known_->allow_jumps(); }
 
@@ -44,16 +44,16 @@ class SweepDesign {
 };
 
 // The log density of the values on the unconstrained scale, whose coordinates it leaves in `position`.
-double unconstrained_density(const SweepDesign& design, Walker& walker, Out position);
+double unconstrained_density(const SweepDesign& design, ChainState& state, Out position);
 
 // Aligned so that chains on different threads share no cache line.
 class alignas(128) Sweep {
  public:
   Sweep(const SweepDesign& design, Random random);
 
-  Walker walker;
+  ChainState state;
 
-  void move(const Pace& pace);
+  void move(const Schedule& schedule);
 
   // Adds the current state to a chain's draws.
   void record(Chain& chain);
@@ -67,7 +67,7 @@ class alignas(128) Sweep {
 
  private:
   const SweepDesign* design_;
-  std::vector<std::unique_ptr<Kernel>> kernels_;
+  std::vector<std::unique_ptr<MarkovUpdate>> updates_;
   bool whole_block_;
   std::uint64_t recorded_divergences_ = 0;
 };

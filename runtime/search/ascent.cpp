@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/log_sums.h"
-#include "runtime/pack.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/numerics/pack.h"
 
 namespace reckon::search {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "runtime/model.h"
-#include "runtime/monitor.h"
+#include "runtime/support/monitor.h"
 
 namespace reckon::search {
 

@@ -17,8 +17,8 @@ constexpr double shallowest_valley = 0.01;  // In log density.
 
 class BasinMerger {
  public:
-  BasinMerger(const Target& target, const Measuring& measuring)
-      : target_(target), measuring_(measuring), dimension_(target.dimension()) {}
+  BasinMerger(const Target& target, const PeakMeasurement& measurement)
+      : target_(target), measurement_(measurement), dimension_(target.dimension()) {}
 
   // Of two equal peaks the one that is already measured comes first, and takes in the other.
   std::vector<Basin> merge(std::vector<Basin> basins) {
@@ -31,13 +31,13 @@ class BasinMerger {
         continue;
       }
       if (basin.log_mass == log_zero) {
-        measure(basin, measuring_.measures_lone_peak && deserves_measuring(basin));
+        measure(basin, measurement_.measures_lone_peak && deserves_measuring(basin));
       }
       distinct_.push_back(std::move(basin));
     }
     const bool has_rivals = std::ranges::count_if(distinct_, &Basin::is_mode) > 1;
     for (Basin& basin : distinct_) {
-      const bool is_due = measuring_.measures_lone_peak || (has_rivals && can_find_hessian());
+      const bool is_due = measurement_.measures_lone_peak || (has_rivals && can_find_hessian());
       if (is_due && !basin.shape.is_measured() && deserves_measuring(basin)) {
         measure(basin, true);
       }
@@ -46,7 +46,7 @@ class BasinMerger {
   }
 
  private:
-  [[nodiscard]] bool can_find_hessian() const { return dimension_ <= measuring_.largest_hessian; }
+  [[nodiscard]] bool can_find_hessian() const { return dimension_ <= measurement_.largest_hessian; }
 
   // A peak can make up for its height by its width, but hardly by more than a factor of 1e8 on each axis.
   [[nodiscard]] bool deserves_measuring(const Basin& basin) const {
@@ -63,10 +63,11 @@ class BasinMerger {
 
   void measure(Basin& basin, bool closely) const {
     const Detail detail = !closely ? Detail::edges : can_find_hessian() ? Detail::hessian : Detail::axes;
-    basin.shape = measure_peak(target_, measuring_.scale, basin.peak, detail);
-    const double height = measuring_.scale == Scale::unconstrained ? basin.peak.log_density
-                                                                   : target_.log_density(basin.peak.position);
-    const double log_volume = basin.shape.frame.log_determinant() +
+    basin.shape = measure_peak(target_, measurement_.scale, basin.peak, detail);
+    const double height = measurement_.scale == Scale::unconstrained
+                              ? basin.peak.log_density
+                              : target_.log_density(basin.peak.position);
+    const double log_volume = basin.shape.whitening.log_determinant() +
                               static_cast<double>(dimension_) * std::log(2 * std::numbers::pi) / 2;
     basin.log_mass = height + (closely ? log_volume : 0);
   }
@@ -74,7 +75,7 @@ class BasinMerger {
   Basin* home_of(const Peak& peak) {
     std::vector<std::pair<double, Basin*>> neighbours;
     for (Basin& basin : distinct_) {
-      const double distance = basin.shape.frame.squared_distance(peak.position);
+      const double distance = basin.shape.whitening.squared_distance(peak.position);
       if (basin.shape.is_measured() && basin.shape.is_peak() && distance < 1) {
         return &basin;
       }
@@ -95,7 +96,7 @@ class BasinMerger {
     const std::vector<double> gap = along(to, -1, from.position);
     const double floor = from.log_density - shallowest_valley - 1e-12 * std::abs(from.log_density);
     return std::ranges::any_of(std::array{0.47, 0.12, 0.83, 0.02}, [&](double share) {
-      return target_.log_density(along(from.position, share, gap), measuring_.scale) < floor;
+      return target_.log_density(along(from.position, share, gap), measurement_.scale) < floor;
     });
   }
 
@@ -109,15 +110,15 @@ class BasinMerger {
   }
 
   const Target& target_;
-  const Measuring& measuring_;
+  const PeakMeasurement& measurement_;
   std::size_t dimension_;
   std::vector<Basin> distinct_;
 };
 
 }  // namespace
 
-void merge_basins(const Target& target, const Measuring& measuring, std::vector<Basin>& basins) {
-  basins = BasinMerger(target, measuring).merge(std::move(basins));
+void merge_basins(const Target& target, const PeakMeasurement& measurement, std::vector<Basin>& basins) {
+  basins = BasinMerger(target, measurement).merge(std::move(basins));
 }
 
 }  // namespace reckon::search

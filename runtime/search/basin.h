@@ -22,7 +22,7 @@ struct Basin {
   [[nodiscard]] bool is_mode() const { return peak.converged && shape.is_peak(); }
 };
 
-struct Measuring {
+struct PeakMeasurement {
   Scale scale = Scale::unconstrained;
   std::size_t largest_hessian = 200;  // The dimension up to which the Hessian is found.
   // Otherwise a peak is measured only if it has rivals, and the Hessian can be had.
@@ -31,6 +31,6 @@ struct Measuring {
 
 // Merges each that lies on the top or on the slope of a higher one into it, measures the rest, and sorts them
 // from the highest down.
-void merge_basins(const Target& target, const Measuring& measuring, std::vector<Basin>& basins);
+void merge_basins(const Target& target, const PeakMeasurement& measurement, std::vector<Basin>& basins);
 
 }  // namespace reckon::search

@@ -5,8 +5,8 @@
 #include <numbers>
 #include <optional>
 
-#include "runtime/pack.h"
-#include "runtime/streams.h"
+#include "runtime/support/numerics/pack.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::search {
 namespace {
@@ -55,13 +55,13 @@ std::optional<Stretch> second_maximum(const Target& target, In centre,
   return is_base ? best : std::nullopt;
 }
 
-// Steps to typical points of the frame's normal.
-std::vector<std::vector<double>> typical_steps(const Frame& frame, std::uint64_t seed) {
+// Steps to typical points of the whitening's normal.
+std::vector<std::vector<double>> typical_steps(const Whitening& whitening, std::uint64_t seed) {
   Random random = stream(seed, "broad bases");
-  std::vector steps(3, std::vector<double>(frame.dimension()));
+  std::vector steps(3, std::vector<double>(whitening.dimension()));
   for (std::vector<double>& step : steps) {
     std::ranges::generate(step, [&] { return random() % 2 == 0 ? 1 : -1; });
-    frame.stretch(step, step);
+    whitening.stretch(step, step);
   }
   return steps;
 }
@@ -69,26 +69,28 @@ std::vector<std::vector<double>> typical_steps(const Frame& frame, std::uint64_t
 }  // namespace
 
 std::vector<Basin> find_broad_bases(const Target& target, const Basin& basin) {
-  const Frame& frame = basin.shape.frame;
-  const In centre = frame.centre();
-  const std::size_t dimension = frame.dimension();
+  const Whitening& whitening = basin.shape.whitening;
+  const In centre = whitening.centre();
+  const std::size_t dimension = whitening.dimension();
   std::vector<Basin> bases;
-  const auto add = [&](const Frame& wider, Stretch stretch) {
-    const PeakShape shape{.kind = PeakShape::Kind::irregular, .detail = basin.shape.detail, .frame = wider};
+  const auto add = [&](const Whitening& wider, Stretch stretch) {
+    const PeakShape shape{
+        .kind = PeakShape::Kind::irregular, .detail = basin.shape.detail, .whitening = wider};
     bases.push_back({.peak = basin.peak, .shape = shape, .log_mass = basin.log_mass + stretch.log_gain});
   };
-  if (const auto stretch = second_maximum(target, centre, typical_steps(frame, target.task().options.seed),
-                                          static_cast<double>(dimension))) {
-    add(frame.moved(centre, stretch->factor), *stretch);
+  if (const auto stretch =
+          second_maximum(target, centre, typical_steps(whitening, target.task().options.seed),
+                         static_cast<double>(dimension))) {
+    add(whitening.moved(centre, stretch->factor), *stretch);
   }
   for (std::size_t i = 0; i < dimension && dimension > 1 && bases.size() < most_bases; ++i) {
     std::vector<double> step(dimension);
     step[i] = std::max(1.0, std::abs(centre[i]));
-    step[i] /= std::sqrt(frame.squared_distance(along(centre, 1, step)));
+    step[i] /= std::sqrt(whitening.squared_distance(along(centre, 1, step)));
     if (const auto stretch = second_maximum(target, centre, {step}, 1)) {
-      std::vector<double> covariance = frame.covariance();
+      std::vector<double> covariance = whitening.covariance();
       covariance[i * dimension + i] += std::pow(stretch->factor * step[i], 2);
-      if (const std::optional<Frame> wider = Frame::from_covariance(centre, covariance)) {
+      if (const std::optional<Whitening> wider = Whitening::from_covariance(centre, covariance)) {
         add(*wider, *stretch);
       }
     }

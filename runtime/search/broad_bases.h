@@ -8,7 +8,7 @@
 
 namespace reckon::search {
 
-// Each has the peak of `basin`, which must be measured, with a frame and a mass of its own.
+// Each has the peak of `basin`, which must be measured, with a whitening and a mass of its own.
 std::vector<Basin> find_broad_bases(const Target& target, const Basin& basin);
 
 }  // namespace reckon::search

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::search {
 namespace {

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "runtime/log_sums.h"
+#include "runtime/support/log_sums.h"
 #include "runtime/task.h"
 
 namespace reckon::search {

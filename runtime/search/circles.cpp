@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "runtime/search/known_modes.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::search {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "runtime/diagnostics/summary.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::search {
 namespace {
@@ -33,8 +33,8 @@ std::vector<Basin> KnownModes::search(const std::vector<std::vector<double>>& hi
   for (const Basin& basin : std::span(found.basins.begin(), others.begin())) {
     // Beside measured peaks, one that was not worth measuring lies too low to count.
     const bool is_measured = basin.shape.is_measured();
-    modes_.push_back({basin.shape.frame, is_measured == any_measured ? basin.log_mass : log_zero, is_measured,
-                      basin.shape.kind == PeakShape::Kind::rounded});
+    modes_.push_back({basin.shape.whitening, is_measured == any_measured ? basin.log_mass : log_zero,
+                      is_measured, basin.shape.kind == PeakShape::Kind::rounded});
   }
   if (modes_.size() > 1) {
     weigh();
@@ -111,9 +111,9 @@ std::vector<std::size_t> KnownModes::keep_weighty() {
 }
 
 void KnownModes::leave_out(const KnownMode& mode, double log_heaviest) {
-  left_out_.positions.emplace_back(mode.frame.centre().begin(), mode.frame.centre().end());
+  left_out_.positions.emplace_back(mode.whitening.centre().begin(), mode.whitening.centre().end());
   if (left_out_.values.empty() || mode.log_mass - log_heaviest > left_out_.log_share) {
-    left_out_.values = target_->values_at(mode.frame.centre());
+    left_out_.values = target_->values_at(mode.whitening.centre());
     left_out_.log_share = mode.log_mass - log_heaviest;
   }
 }
@@ -126,7 +126,7 @@ void KnownModes::make_mixture() {
   const double heaviest = std::ranges::max(modes_, {}, &KnownMode::log_mass).log_mass;
   std::vector<StudentMixture::Component> components;
   for (const KnownMode& mode : modes_) {
-    components.push_back({mode.frame, std::exp(std::max(mode.log_mass - heaviest, -600.0))});
+    components.push_back({mode.whitening, std::exp(std::max(mode.log_mass - heaviest, -600.0))});
   }
   mixture_.emplace(std::move(components), StudentMixture::usual_degrees(target_->dimension()));
 }
@@ -135,8 +135,8 @@ std::size_t KnownModes::likeliest_mode(In position) const {
   std::size_t best = 0;
   double highest = log_zero;
   for (std::size_t k = 0; k < modes_.size(); ++k) {
-    const double part =
-        modes_[k].is_measured ? mixture_->log_part(k, position) : -modes_[k].frame.squared_distance(position);
+    const double part = modes_[k].is_measured ? mixture_->log_part(k, position)
+                                              : -modes_[k].whitening.squared_distance(position);
     best = part > highest ? k : best;
     highest = std::max(highest, part);
   }

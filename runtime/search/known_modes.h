@@ -6,18 +6,18 @@
 #include <vector>
 
 #include "runtime/search/modes.h"
-#include "runtime/search/student_mixture.h"
+#include "runtime/support/numerics/student_mixture.h"
 
 namespace reckon::search {
 
 struct KnownMode {
-  Frame frame;
+  Whitening whitening;
   double log_mass = log_zero;
-  bool is_measured = false;  // Otherwise the frame is only a place, and the mass only a height.
+  bool is_measured = false;  // Otherwise the whitening is only a place, and the mass only a height.
   bool is_rounded = false;
   bool is_weighed = false;  // Importance sampling has confirmed the mass.
 
-  void transfer(Archive& archive) { archive(frame, log_mass, is_measured, is_rounded, is_weighed); }
+  void transfer(Archive& archive) { archive(whitening, log_mass, is_measured, is_rounded, is_weighed); }
 };
 
 class KnownModes {

@@ -71,7 +71,7 @@ std::optional<Warning> find_swapped_modes(const KnownModes& known, std::vector<V
                                           const Result& result) {
   constexpr std::size_t fewest_compared = 100;
   const Target& target = known.target();
-  const auto height = [&](std::size_t k) { return target.log_density(known.modes()[k].frame.centre()); };
+  const auto height = [&](std::size_t k) { return target.log_density(known.modes()[k].whitening.centre()); };
   // A swap leaves the density as it is. Components that only resemble each other are told apart by the data.
   const bool is_symmetric = std::abs(height(0) - height(1)) < 1e-3;
   std::ranges::sort(visits, std::greater(), &Visits::weight);
@@ -107,7 +107,7 @@ void warn_of_missed_modes(const KnownModes& known, const std::vector<Visits>& vi
       result.warnings.push_back(
           {"several_modes",
            fmt::format("the draws miss a mode near {}, which may hold {:.0f}% of the posterior.\n{}",
-                       describe_place(result, known.target().values_at(mode.frame.centre())), 100 * share,
+                       describe_place(result, known.target().values_at(mode.whitening.centre())), 100 * share,
                        remedy)});
       return;
     }
@@ -123,11 +123,11 @@ void warn_of_missed_modes(const KnownModes& known, const std::vector<Visits>& vi
 // Only a start that the user gave can put a chain there.
 bool warn_of_negligible_start(const KnownModes& known, Result& result) {
   const Target& target = known.target();
-  const Frame& heaviest = known.modes()[0].frame;
+  const Whitening& heaviest = known.modes()[0].whitening;
   const auto is_stranded = [&](const Chain& chain) {
     const In last = chain.draws.row(chain.draws.rows() - 1).first(target.task().model.value_count);
     const std::vector<double> position = target.position_of(last);
-    const double nearest = known.modes()[known.likeliest_mode(position)].frame.squared_distance(position);
+    const double nearest = known.modes()[known.likeliest_mode(position)].whitening.squared_distance(position);
     const double height = target.log_density(position);
     return std::ranges::any_of(known.left_out().positions, [&](In centre) {
       return 10 * heaviest.moved(centre, 1).squared_distance(position) < nearest &&
@@ -157,7 +157,8 @@ void warn_of_missed_evidence(const KnownModes& known, Result& result) {
          fmt::format(
              "the run has missed a peak near {}, which alone has a log evidence of about {:.1f}.\nUse "
              "--method importance.",
-             describe_place(result, known.target().values_at(heaviest.frame.centre())), heaviest.log_mass)});
+             describe_place(result, known.target().values_at(heaviest.whitening.centre())),
+             heaviest.log_mass)});
   }
 }
 

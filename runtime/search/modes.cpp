@@ -7,7 +7,7 @@
 
 #include "runtime/search/annealing.h"
 #include "runtime/search/broad_bases.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::search {
 namespace {
@@ -28,12 +28,12 @@ struct Start {
 
 // The modes that hold over a hundredth of the mass found, and the share of those that one climb alone
 // reached.
-struct Census {
+struct ModeCount {
   std::size_t weighty = 0;
   double unconfirmed_share = 0;
 };
 
-Census take_census(const std::vector<Basin>& basins) {
+ModeCount count_modes(const std::vector<Basin>& basins) {
   const bool any_measured = std::ranges::any_of(
       basins, [](const Basin& basin) { return basin.is_mode() && basin.shape.is_measured(); });
   const auto counts = [&](const Basin& basin) {
@@ -43,15 +43,15 @@ Census take_census(const std::vector<Basin>& basins) {
   for (const Basin& basin : basins) {
     log_total = counts(basin) ? log_add(log_total, basin.log_mass) : log_total;
   }
-  Census census;
+  ModeCount mode_tally;
   for (const Basin& basin : basins) {
     const double share = counts(basin) ? std::exp(basin.log_mass - log_total) : 0;
-    census.weighty += share > 0.01 ? 1 : 0;
+    mode_tally.weighty += share > 0.01 ? 1 : 0;
     // Each climb onto a ridge ends at a point of its own.
     const bool is_rounded = basin.shape.is_measured() && basin.shape.kind == PeakShape::Kind::rounded;
-    census.unconfirmed_share += is_rounded && basin.arrivals == 1 ? share : 0;
+    mode_tally.unconfirmed_share += is_rounded && basin.arrivals == 1 ? share : 0;
   }
-  return census;
+  return mode_tally;
 }
 
 class ModeSearch {
@@ -107,7 +107,7 @@ class ModeSearch {
   [[nodiscard]] std::size_t mode_count() const { return std::ranges::count_if(basins_, &Basin::is_mode); }
 
   [[nodiscard]] bool is_confirmed() const {
-    return take_census(basins_).unconfirmed_share < most_unconfirmed_share;
+    return count_modes(basins_).unconfirmed_share < most_unconfirmed_share;
   }
 
   [[nodiscard]] Objective objective() const {
@@ -128,7 +128,7 @@ class ModeSearch {
       const bool is_rugged = 8 * fresh >= effort_.climbs;
       const bool is_done = mode_count() == 1 || (is_confirmed() && !is_rugged && (round > 0 || fresh == 0));
       if (is_done || round == (dimension_ <= 32 ? most_rounds : 1) ||
-          take_census(basins_).weighty >= most_weighty_modes) {
+          count_modes(basins_).weighty >= most_weighty_modes) {
         return;
       }
       known = mode_count();

@@ -11,7 +11,7 @@
 
 namespace reckon::search {
 
-struct Effort : Measuring {
+struct Effort : PeakMeasurement {
   std::size_t candidates = 0;     // In the first round.
   std::size_t climbs = 0;         // In each round.
   bool anneals = false;           // Each start first wanders as the likelihood is cooled.

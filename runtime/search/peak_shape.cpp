@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "runtime/log_sums.h"
-#include "runtime/pack.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/numerics/pack.h"
 
 namespace reckon::search {
 namespace {
@@ -15,9 +15,9 @@ using Kind = PeakShape::Kind;
 // An unconstrained coordinate nearer to zero than this is not near a bound.
 constexpr double far_out = 8;
 
-class ShapeGauge {
+class PeakMeasurer {
  public:
-  ShapeGauge(const Target& target, Scale scale, Peak& peak)
+  PeakMeasurer(const Target& target, Scale scale, Peak& peak)
       : target_(target), scale_(scale), peak_(peak), size_(target.dimension()) {}
 
   PeakShape measure_axes() {
@@ -38,7 +38,7 @@ class ShapeGauge {
         shape.coordinate = i;
       }
     }
-    shape.frame = Frame::from_variances(peak_.position, variances);
+    shape.whitening = Whitening::from_variances(peak_.position, variances);
     return shape;
   }
 
@@ -53,7 +53,7 @@ class ShapeGauge {
     std::ranges::sort(coordinates, std::greater(),
                       [&](std::size_t i) { return std::copysign(1.0, peak_.position[i]) * gradient[i]; });
     coordinates.resize(std::min(coordinates.size(), most_inspected));
-    PeakShape shape{.frame = Frame::from_variances(peak_.position, std::vector(size_, 1.0))};
+    PeakShape shape{.whitening = Whitening::from_variances(peak_.position, std::vector(size_, 1.0))};
     for (const std::size_t i : coordinates) {
       if (const Kind kind = edge_kind(i, gradient[i]); kind > shape.kind) {
         shape.kind = kind;
@@ -63,18 +63,18 @@ class ShapeGauge {
     return shape;
   }
 
-  // Differences are taken in the frame of the last pass, where they are well scaled, until that stops
+  // Differences are taken in the whitening of the last pass, where they are well scaled, until that stops
   // changing.
-  std::optional<Frame> settle(Frame frame) {
+  std::optional<Whitening> settle(Whitening whitening) {
     for (int pass = 0; pass < 5; ++pass) {
-      const std::vector<double> hessian = whitened_hessian(frame);
-      const std::optional<Frame> next = unwhitened_inverse(frame, hessian);
+      const std::vector<double> hessian = whitened_hessian(whitening);
+      const std::optional<Whitening> next = unwhitened_inverse(whitening, hessian);
       if (!next) {
         return std::nullopt;
       }
-      frame = newton_step(*next);
+      whitening = newton_step(*next);
       if (pass > 0 && is_near_identity(hessian)) {
-        return falls_as_a_normal(frame) ? std::optional(frame) : std::nullopt;
+        return falls_as_a_normal(whitening) ? std::optional(whitening) : std::nullopt;
       }
     }
     return std::nullopt;
@@ -150,11 +150,11 @@ class ShapeGauge {
   }
 
   // Of minus the log density.
-  [[nodiscard]] std::vector<double> whitened_hessian(const Frame& frame) const {
+  [[nodiscard]] std::vector<double> whitened_hessian(const Whitening& whitening) const {
     constexpr double step = 1e-3;
     Table axes{.width = size_};
     for (std::size_t i = 0; i < size_; ++i) {
-      frame.axis(i, axes.add_row());
+      whitening.axis(i, axes.add_row());
     }
     std::vector<double> hessian(size_ * size_);
     target_.task().workers.for_each(size_, [&](std::size_t i) {
@@ -186,15 +186,15 @@ class ShapeGauge {
 
   // root hessian^-1 root'. A Hessian that is not quite positive definite is nudged, for the next pass to
   // judge.
-  [[nodiscard]] std::optional<Frame> unwhitened_inverse(const Frame& frame,
-                                                        std::vector<double> hessian) const {
+  [[nodiscard]] std::optional<Whitening> unwhitened_inverse(const Whitening& whitening,
+                                                            std::vector<double> hessian) const {
     const std::vector<double> origin(size_);
-    std::optional<Frame> factor = Frame::from_covariance(origin, hessian);
+    std::optional<Whitening> factor = Whitening::from_covariance(origin, hessian);
     if (!factor) {
       for (std::size_t i = 0; i < size_; ++i) {
         hessian[i * size_ + i] += 1e-4;
       }
-      factor = Frame::from_covariance(origin, hessian);
+      factor = Whitening::from_covariance(origin, hessian);
     }
     if (!factor) {
       return std::nullopt;
@@ -202,7 +202,7 @@ class ShapeGauge {
     std::vector<double> rows(size_ * size_);
     std::vector<double> axis(size_);
     for (std::size_t j = 0; j < size_; ++j) {
-      frame.axis(j, axis);
+      whitening.axis(j, axis);
       for (std::size_t i = 0; i < size_; ++i) {
         rows[i * size_ + j] = axis[i];
       }
@@ -215,32 +215,32 @@ class ShapeGauge {
         covariance[i * size_ + j] = dot(row.data(), &rows[j * size_], size_);
       }
     }
-    return Frame::from_covariance(peak_.position, covariance);
+    return Whitening::from_covariance(peak_.position, covariance);
   }
 
-  // Gives the frame, moved with the peak.
-  Frame newton_step(const Frame& frame) {
+  // Gives the whitening, moved with the peak.
+  Whitening newton_step(const Whitening& whitening) {
     std::vector<double> gradient(size_);
     std::vector<double> axis(size_);
     std::vector<double> position(size_);
     target_.gradient(peak_.position, scale_, gradient);
     for (std::size_t i = 0; i < size_; ++i) {
-      frame.axis(i, axis);
+      whitening.axis(i, axis);
       position[i] = dot(axis.data(), gradient.data(), size_);
     }
-    frame.colour(position, position);
+    whitening.colour(position, position);
     if (const double loss = drop(position); loss < 1e-13 * (1 + std::abs(peak_.log_density))) {
       peak_.position = position;
       peak_.log_density -= loss;
     }
-    return frame.moved(peak_.position, 1);
+    return whitening.moved(peak_.position, 1);
   }
 
   // A twentieth of an sd away, to within a factor of 3.
-  [[nodiscard]] bool falls_as_a_normal(const Frame& frame) const {
+  [[nodiscard]] bool falls_as_a_normal(const Whitening& whitening) const {
     std::vector<double> axis(size_);
     for (std::size_t i = 0; i < size_; ++i) {
-      frame.axis(i, axis);
+      whitening.axis(i, axis);
       for (const double step : {-0.05, 0.05}) {
         const double ratio = drop(along(peak_.position, step, axis)) / (step * step / 2);
         if (ratio < 1.0 / 3 || ratio > 3) {
@@ -260,20 +260,20 @@ class ShapeGauge {
 }  // namespace
 
 PeakShape measure_peak(const Target& target, Scale scale, Peak& peak, PeakShape::Detail detail) {
-  ShapeGauge gauge(target, scale, peak);
+  PeakMeasurer measurer(target, scale, peak);
   if (detail == PeakShape::Detail::edges) {
-    return gauge.inspect_edges();
+    return measurer.inspect_edges();
   }
-  PeakShape shape = gauge.measure_axes();
+  PeakShape shape = measurer.measure_axes();
   shape.detail = detail;
   const bool hessian = detail == PeakShape::Detail::hessian;
   if (shape.kind == Kind::rounded && hessian) {
-    const std::optional<Frame> settled = gauge.settle(shape.frame);
+    const std::optional<Whitening> settled = measurer.settle(shape.whitening);
     shape.kind = settled ? Kind::rounded : Kind::irregular;
-    shape.frame = settled.value_or(shape.frame);
+    shape.whitening = settled.value_or(shape.whitening);
   }
   if (shape.kind == Kind::irregular || (shape.kind == Kind::rounded && !hessian && !peak.converged)) {
-    gauge.blame_funnel(shape);
+    measurer.blame_funnel(shape);
   }
   return shape;
 }

@@ -1,9 +1,9 @@
 // The shape of a density around one of its peaks.
 #pragma once
 
-#include "runtime/frame.h"
 #include "runtime/search/ascent.h"
 #include "runtime/search/target.h"
+#include "runtime/support/numerics/whitening.h"
 
 namespace reckon::search {
 
@@ -24,7 +24,7 @@ struct PeakShape {
   std::size_t coordinate = 0;  // The one at fault.
   // Centred on the peak. Its covariance is the inverse Hessian where that was found, and otherwise holds the
   // density's widths along the axes, or ones if not even those were measured.
-  Frame frame;
+  Whitening whitening;
 
   [[nodiscard]] bool is_peak() const { return kind <= Kind::irregular; }
   [[nodiscard]] bool is_measured() const { return detail != Detail::edges; }

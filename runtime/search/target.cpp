@@ -6,9 +6,9 @@
 #include <cmath>
 #include <utility>
 
-#include "runtime/log_sums.h"
-#include "runtime/mcmc/enumeration.h"
-#include "runtime/streams.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/streams.h"
+#include "runtime/updates/enumeration.h"
 
 namespace reckon::search {
 namespace {
@@ -152,12 +152,12 @@ std::vector<double> Target::position_of(In values) const {
 }
 
 void Target::draw_discrete(Random& random, std::vector<double>& values) const {
-  Walker walker{.values = std::move(values), .random = random};
+  ChainState state{.values = std::move(values), .random = random};
   for (const ElementStep* redraw : redraws_) {
-    Enumeration(*redraw).move(walker, {});
+    Enumeration(*redraw).move(state, {});
   }
-  random = walker.random;
-  values = std::move(walker.values);
+  random = state.random;
+  values = std::move(state.values);
 }
 
 void Target::record(In position, Random& random, Out draw) const {

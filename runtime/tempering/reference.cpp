@@ -7,10 +7,10 @@
 #include <numbers>
 
 #include "runtime/diagnostics/moments.h"
-#include "runtime/error.h"
 #include "runtime/mcmc/starts.h"
 #include "runtime/mcmc/sweep.h"
-#include "runtime/streams.h"
+#include "runtime/support/error.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {
@@ -35,12 +35,12 @@ std::vector<double> pilot_positions(const SweepDesign& design, const std::vector
   constexpr std::size_t kept = 100;
   const Block& continuous = design.model().continuous;
   Sweep sweep(design, random);
-  sweep.walker.values = start;
+  sweep.state.values = start;
   Table positions{.width = continuous.dimension};
-  for (Pace pace{.warmup = design.default_warmup()}; positions.rows() < kept; ++pace.iteration) {
-    sweep.move(pace);
-    if (!pace.tuning()) {
-      continuous.unconstrain(sweep.walker.values, positions.add_row());
+  for (Schedule schedule{.warmup = design.default_warmup()}; positions.rows() < kept; ++schedule.iteration) {
+    sweep.move(schedule);
+    if (!schedule.tuning()) {
+      continuous.unconstrain(sweep.state.values, positions.add_row());
     }
   }
   return positions.cells;

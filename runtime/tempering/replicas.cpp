@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/log_sums.h"
-#include "runtime/streams.h"
+#include "runtime/support/log_sums.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 
-double log_likelihood_at(const Model& model, Walker& walker) {
-  ++walker.counts.density;
-  const LogDensity density = model.density(walker.values);
+double log_likelihood_at(const Model& model, ChainState& state) {
+  ++state.counts.density;
+  const LogDensity density = model.density(state.values);
   return density.prior > log_zero && std::isfinite(density.likelihood) ? density.likelihood : log_zero;
 }
 
@@ -30,7 +30,7 @@ void Replicas::start(In betas, const std::vector<double>& values) {
   betas_ = {0, 1};
   rungs_.push_back(new_rung());
   rungs_.push_back(new_rung());
-  rungs_[1].walker.values = values;
+  rungs_[1].state.values = values;
   move_to(betas);
 }
 
@@ -45,8 +45,8 @@ void Replicas::move_to(In betas) {
     rungs.back().imitate(rungs_[nearest]);
   }
   for (std::size_t rung = 1; rung < rungs_.size(); ++rung) {
-    rungs[0].walker.counts.density += rungs_[rung].walker.counts.density;
-    rungs[0].walker.counts.gradient += rungs_[rung].walker.counts.gradient;
+    rungs[0].state.counts.density += rungs_[rung].state.counts.density;
+    rungs[0].state.counts.gradient += rungs_[rung].state.counts.gradient;
   }
   rungs_ = std::move(rungs);
   betas_.assign(betas.begin(), betas.end());
@@ -61,15 +61,15 @@ void Replicas::reset_tallies() {
   round_trips_ = 0;
 }
 
-void Replicas::explore(std::size_t rung, Pace pace) {
-  Walker& walker = rungs_[rung].walker;
+void Replicas::explore(std::size_t rung, Schedule schedule) {
+  ChainState& state = rungs_[rung].state;
   if (rung == 0) {
-    design_->model().draw_prior(walker.random, walker.values);
+    design_->model().draw_prior(state.random, state.values);
   } else {
-    pace.beta = betas_[rung];
-    rungs_[rung].move(pace);
+    schedule.beta = betas_[rung];
+    rungs_[rung].move(schedule);
   }
-  log_likelihoods_[rung] = log_likelihood_at(design_->model(), walker);
+  log_likelihoods_[rung] = log_likelihood_at(design_->model(), state);
 }
 
 // Even and odd pairs take strict turns, so a state keeps its direction until a swap is rejected.
@@ -88,7 +88,7 @@ void Replicas::swap(bool sampling) {
     rejections_[gap].sum += 1 - acceptance;
     rejections_[gap].count += 1;
     if (gap % 2 == scans_ % 2 && random_.uniform() < acceptance) {
-      std::swap(rungs_[gap].walker.values, rungs_[gap + 1].walker.values);
+      std::swap(rungs_[gap].state.values, rungs_[gap + 1].state.values);
       std::swap(headings_[gap], headings_[gap + 1]);
     }
   }

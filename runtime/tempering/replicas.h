@@ -7,7 +7,7 @@
 namespace reckon {
 
 // -inf wherever the point would be rejected.
-double log_likelihood_at(const Model& model, Walker& walker);
+double log_likelihood_at(const Model& model, ChainState& state);
 
 class Replicas {
  public:
@@ -24,7 +24,7 @@ class Replicas {
   void reset_tallies();
 
   // A scan explores every rung, in any order or all at once, and then swaps.
-  void explore(std::size_t rung, Pace pace);
+  void explore(std::size_t rung, Schedule schedule);
   void swap(bool sampling);
 
   [[nodiscard]] In betas() const { return betas_; }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/log_sums.h"
+#include "runtime/support/log_sums.h"
 
 namespace reckon {
 

@@ -3,8 +3,8 @@
 // alone.
 #pragma once
 
-#include "runtime/archive.h"
 #include "runtime/result.h"
+#include "runtime/support/archive.h"
 
 namespace reckon {
 

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "runtime/mcmc/ensemble.h"
+#include "runtime/mcmc/failure_warnings.h"
+#include "runtime/mcmc/sampling_loop.h"
 #include "runtime/mcmc/starts.h"
-#include "runtime/mcmc/troubles.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 #include "runtime/tempering/ladder.h"
 #include "runtime/tempering/reference.h"
 #include "runtime/tempering/replicas.h"
@@ -16,7 +16,6 @@
 namespace reckon {
 namespace {
 
-constexpr std::size_t default_scans = 500;
 constexpr std::size_t shortest_round = 15;
 constexpr std::size_t fewest_round_trips = 20;
 
@@ -30,16 +29,16 @@ std::vector<std::size_t> round_lengths(std::size_t scans) {
   return lengths;
 }
 
-class Ladders final : public Ensemble {
+class Ladders final : public MarkovSampler {
  public:
   explicit Ladders(const Task& task)
       : task_(task),
         design_(task.model, task.plan, task.options),
-        rounds_(round_lengths(task.options.warmup.value_or(default_scans))) {
+        rounds_(round_lengths(task.options.warmup.value_or(warmup::tempering_length))) {
     for (std::size_t chain = 0; chain < task.options.chains; ++chain) {
       ladders_.emplace_back(design_, task.options, chain);
     }
-    pace_.target_accept = task.options.accept.value_or(pace_.target_accept);
+    schedule_.target_accept = task.options.accept.value_or(schedule_.target_accept);
     begin_round();
   }
 
@@ -64,13 +63,13 @@ class Ladders final : public Ensemble {
     return round_ == rounds_.size() ? 1 : static_cast<double>(warmup_made_) / all;
   }
 
-  // The last round keeps its ladder, so that the kernels are tuned to the temperatures that they will sample.
+  // The last round keeps its ladder, so that the updates are tuned to the temperatures that they will sample.
   std::size_t warm_up(std::size_t most) override {
-    const std::size_t count = std::min(most, pace_.warmup - pace_.iteration);
+    const std::size_t count = std::min(most, schedule_.warmup - schedule_.iteration);
     scan(count, nullptr);
-    pace_.iteration += count;
+    schedule_.iteration += count;
     warmup_made_ += count;
-    if (!pace_.tuning()) {
+    if (!schedule_.tuning()) {
       ++round_;
       end_round();
       begin_round();
@@ -81,32 +80,34 @@ class Ladders final : public Ensemble {
   void sample(std::size_t count, std::vector<Chain>& chains) override { scan(count * thin(), &chains); }
 
   bool retune(const Convergence& convergence) override {
-    const bool careful = total_troubles(coldest_walkers()).divergences > 0 &&
-                         pace_.target_accept < most_careful_accept && !task_.options.accept;
-    const bool longer =
-        convergence.rhat > far_from_converged && !task_.options.warmup && warmup_made_ < 3 * default_scans;
+    const bool careful = total_failures(coldest_states()).divergences > 0 &&
+                         schedule_.target_accept < warmup::most_careful_accept && !task_.options.accept;
+    const bool longer = convergence.rhat > warmup::largest_rhat && !task_.options.warmup &&
+                        warmup_made_ < 3 * warmup::tempering_length;
     if (rounds_.empty() || !(careful || longer)) {
       return false;
     }
     if (careful) {
-      pace_.target_accept = pace_.target_accept < careful_accept ? careful_accept : most_careful_accept;
-      pace_.diverged = true;
+      schedule_.target_accept = schedule_.target_accept < warmup::careful_accept
+                                    ? warmup::careful_accept
+                                    : warmup::most_careful_accept;
+      schedule_.diverged = true;
     }
-    rounds_.insert(rounds_.end(), longer ? 2 : 1, longer ? default_scans : rounds_.back());
+    rounds_.insert(rounds_.end(), longer ? 2 : 1, longer ? warmup::tempering_length : rounds_.back());
     end_round();
     begin_round();
     return true;
   }
 
   void describe(Result& result) const override {
-    std::vector<const Walker*> walkers;
+    std::vector<const ChainState*> states;
     for (std::size_t chain = 0; chain < ladders_.size(); ++chain) {
       ladders_[chain].rungs().back().describe(result.chains[chain]);
       for (const Sweep& rung : ladders_[chain].rungs()) {
-        walkers.push_back(&rung.walker);
+        states.push_back(&rung.state);
       }
     }
-    result.counts = total_counts(walkers);
+    result.counts = total_counts(states);
     result.warmup = warmup_made_;
     result.thin = thin();
     result.log_evidence = log_evidence();
@@ -117,7 +118,7 @@ class Ladders final : public Ensemble {
   }
 
   void warn(Result& result) const override {
-    warn_of_troubles(task_.model, coldest_walkers(), result);
+    warn_of_failures(task_.model, coldest_states(), result);
     if (!task_.model.improper.empty()) {
       result.warnings.push_back(
           {"improper_prior",
@@ -148,7 +149,7 @@ class Ladders final : public Ensemble {
       starts_.known = std::make_unique<search::KnownModes>(task_);
       design_.use_modes(*starts_.known);
     }
-    archive(rounds_, round_, pace_, warmup_made_, *starts_.known);
+    archive(rounds_, round_, schedule_, warmup_made_, *starts_.known);
     for (Replicas& ladder : ladders_) {
       archive(ladder);
     }
@@ -159,19 +160,19 @@ class Ladders final : public Ensemble {
   [[nodiscard]] std::size_t thin() const { return task_.options.thin.value_or(1); }
 
   [[nodiscard]] std::vector<double> prior_log_likelihoods() const {
-    Walker walker{.values = std::vector<double>(task_.model.value_count),
-                  .random = stream(task_.options.seed, "ladder")};
+    ChainState state{.values = std::vector<double>(task_.model.value_count),
+                     .random = stream(task_.options.seed, "ladder")};
     std::vector<double> log_likelihoods(100);
     for (double& log_likelihood : log_likelihoods) {
-      task_.model.draw_prior(walker.random, walker.values);
-      log_likelihood = log_likelihood_at(task_.model, walker);
+      task_.model.draw_prior(state.random, state.values);
+      log_likelihood = log_likelihood_at(task_.model, state);
     }
     return log_likelihoods;
   }
 
   void begin_round() {
-    pace_.iteration = 0;
-    pace_.warmup = round_ < rounds_.size() ? rounds_[round_] : 0;
+    schedule_.iteration = 0;
+    schedule_.warmup = round_ < rounds_.size() ? rounds_[round_] : 0;
   }
 
   void end_round() {
@@ -200,7 +201,7 @@ class Ladders final : public Ensemble {
     const auto work = [&](std::size_t chain) {
       for (std::size_t scan = 0; scan < count; ++scan) {
         for (std::size_t rung = 0; rung < rungs; ++rung) {
-          ladders_[chain].explore(rung, pace_after(scan));
+          ladders_[chain].explore(rung, schedule_after(scan));
         }
         end_scan(chain, scan, chains);
       }
@@ -218,7 +219,7 @@ class Ladders final : public Ensemble {
     for (std::size_t scan = 0; scan < count; ++scan) {
       task_.workers.share(
           ladders_.size() * rungs,
-          [&](std::size_t i) { ladders_[i / rungs].explore(i % rungs, pace_after(scan)); },
+          [&](std::size_t i) { ladders_[i / rungs].explore(i % rungs, schedule_after(scan)); },
           [&](std::size_t i, Archive& archive) { ladders_[i / rungs].transfer_rung(i % rungs, archive); });
       for (std::size_t chain = 0; chain < ladders_.size(); ++chain) {
         end_scan(chain, scan, chains);
@@ -226,10 +227,10 @@ class Ladders final : public Ensemble {
     }
   }
 
-  [[nodiscard]] Pace pace_after(std::size_t scans) const {
-    Pace pace = pace_;
-    pace.iteration += scans;
-    return pace;
+  [[nodiscard]] Schedule schedule_after(std::size_t scans) const {
+    Schedule schedule = schedule_;
+    schedule.iteration += scans;
+    return schedule;
   }
 
   void end_scan(std::size_t chain, std::size_t scan, std::vector<Chain>* chains) {
@@ -266,11 +267,11 @@ class Ladders final : public Ensemble {
     return count;
   }
 
-  [[nodiscard]] std::vector<const Walker*> coldest_walkers() const {
-    std::vector<const Walker*> walkers(ladders_.size());
-    std::ranges::transform(ladders_, walkers.begin(),
-                           [](const Replicas& ladder) { return &ladder.rungs().back().walker; });
-    return walkers;
+  [[nodiscard]] std::vector<const ChainState*> coldest_states() const {
+    std::vector<const ChainState*> states(ladders_.size());
+    std::ranges::transform(ladders_, states.begin(),
+                           [](const Replicas& ladder) { return &ladder.rungs().back().state; });
+    return states;
   }
 
   const Task& task_;
@@ -279,7 +280,7 @@ class Ladders final : public Ensemble {
   std::vector<Replicas> ladders_;
   std::vector<std::size_t> rounds_;
   std::size_t round_ = 0;
-  Pace pace_;
+  Schedule schedule_;
   std::size_t warmup_made_ = 0;
 };
 
@@ -287,20 +288,20 @@ class Ladders final : public Ensemble {
 // changes down there, the hottest rungs are not what the evidence takes them for.
 std::string underflowing_parameter(const Task& task) {
   const Model& model = task.model;
-  Walker walker{.values = std::vector<double>(model.value_count),
-                .random = stream(task.options.seed, "underflow")};
+  ChainState state{.values = std::vector<double>(model.value_count),
+                   .random = stream(task.options.seed, "underflow")};
   for (int draw = 0; draw < 200; ++draw) {
-    model.draw_prior(walker.random, walker.values);
+    model.draw_prior(state.random, state.values);
     for (const Variable& variable : model.variables) {
       const Out values =
-          Out(walker.values)
+          Out(state.values)
               .subspan(variable.is_output ? 0 : variable.offset, variable.is_output ? 0 : variable.size);
       const auto floored =
           std::ranges::find_if(values, [](double value) { return value > 0 && value < 1e-280; });
       if (floored != values.end()) {
-        const double lowest = log_likelihood_at(model, walker);
+        const double lowest = log_likelihood_at(model, state);
         *floored *= 1e10;
-        if (lowest > log_zero && std::abs(log_likelihood_at(model, walker) - lowest) > 1e-3) {
+        if (lowest > log_zero && std::abs(log_likelihood_at(model, state) - lowest) > 1e-3) {
           return variable.name;
         }
       }
@@ -311,7 +312,7 @@ std::string underflowing_parameter(const Task& task) {
 
 Result run_ladders(const Task& task) {
   Ladders ladders(task);
-  return run_ensemble(task, ladders);
+  return sample_until_converged(task, ladders);
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include "runtime/run.h"
 
 #include <cmath>
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 namespace reckon {
 namespace {
 

@@ -9,7 +9,7 @@
 
 #include "runtime/diagnostics/summary.h"
 #include "runtime/run.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon::testing {
 

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "runtime/log_sums.h"
+#include "runtime/support/log_sums.h"
 
 namespace reckon {
 namespace {

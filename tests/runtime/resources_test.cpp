@@ -1,4 +1,4 @@
-#include "runtime/resources.h"
+#include "runtime/support/resources.h"
 
 #include <gtest/gtest.h>
 #include <unistd.h>
@@ -7,7 +7,7 @@
 #include <fstream>
 #include <map>
 
-#include "runtime/diagnostics/loo.h"
+#include "runtime/comparison/loo.h"
 #include "tests/runtime/hand_model.h"
 
 namespace reckon::testing {

@@ -47,15 +47,15 @@ std::pair<std::size_t, std::size_t> bytes_allocated(const Model& model, const Pl
                                                     std::size_t warmup) {
   const SweepDesign design(model, plan, {});
   Sweep sweep(design, stream(1, "allocation"));
-  Pace pace{.warmup = warmup};
-  for (; pace.tuning(); ++pace.iteration) {
-    sweep.move(pace);
+  Schedule schedule{.warmup = warmup};
+  for (; schedule.tuning(); ++schedule.iteration) {
+    sweep.move(schedule);
   }
   Archive state;
   state(sweep);
   const std::size_t before = allocated_bytes;
   for (int i = 0; i < 1000; ++i) {
-    sweep.move(pace);
+    sweep.move(schedule);
   }
   return {state.bytes().size(), allocated_bytes - before};
 }

@@ -3,7 +3,7 @@
 #include <limits>
 #include <numeric>
 
-#include "runtime/log_sums.h"
+#include "runtime/support/log_sums.h"
 #include "tests/runtime/hand_model.h"
 
 namespace reckon::testing {

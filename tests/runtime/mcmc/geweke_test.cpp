@@ -1,5 +1,5 @@
-// Geweke (2004): a chain that alternates a kernel with fresh data has the prior as its marginal, if the
-// kernel is right.
+// Geweke (2004): a chain that alternates an update with fresh data has the prior as its marginal, if the
+// update is right.
 #include <gtest/gtest.h>
 
 #include <array>
@@ -147,18 +147,19 @@ double worst_z_score(const GewekeCase& test) {
   const Plan plan{{test.step}};
   const SweepDesign design(model, plan, {.proposal = test.proposal});
   Sweep sweep(design, stream(1, test.name));
-  Walker& walker = sweep.walker;
-  test.draw_unknowns(walker.random, walker.values);
+  ChainState& state = sweep.state;
+  test.draw_unknowns(state.random, state.values);
   std::vector<double> fresh(model.value_count);
   std::array<std::vector<double>, 6> gaps;
-  for (Pace pace{.beta = geweke_beta, .warmup = 2000}; gaps[0].size() < length; ++pace.iteration) {
-    draw_observations(walker.random, walker.values);
-    sweep.move(pace);
-    test.draw_unknowns(walker.random, fresh);
-    draw_observations(walker.random, fresh);
-    const auto in_chain = test_functions(walker.values);
+  for (Schedule schedule{.beta = geweke_beta, .warmup = 2000}; gaps[0].size() < length;
+       ++schedule.iteration) {
+    draw_observations(state.random, state.values);
+    sweep.move(schedule);
+    test.draw_unknowns(state.random, fresh);
+    draw_observations(state.random, fresh);
+    const auto in_chain = test_functions(state.values);
     const auto in_joint = test_functions(fresh);
-    for (std::size_t i = 0; i < gaps.size() && !pace.tuning(); ++i) {
+    for (std::size_t i = 0; i < gaps.size() && !schedule.tuning(); ++i) {
       gaps[i].push_back(in_chain[i] - in_joint[i]);
     }
   }

@@ -30,7 +30,7 @@ Result run_sources(double precision) {
   return run(model, {{sources}, {{"K", "jump"}}}, {.method = "jump", .draws = 5000});
 }
 
-TEST(Jump, FindsTheProbabilityOfEachSizeWithAndWithoutData) {
+TEST(ReversibleJump, FindsTheProbabilityOfEachSizeWithAndWithoutData) {
   for (const double precision : {0.0, 2.0}) {
     const Result result = run_sources(precision);
     std::vector<double> odds;

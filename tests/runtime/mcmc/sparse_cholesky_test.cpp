@@ -1,8 +1,8 @@
-#include "runtime/mcmc/sparse_cholesky.h"
+#include "runtime/support/numerics/sparse_cholesky.h"
 
 #include <gtest/gtest.h>
 
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 
 namespace reckon {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "runtime/log_sums.h"
+#include "runtime/support/log_sums.h"
 
 namespace reckon::boxes {
 

@@ -3,11 +3,11 @@
 #include <filesystem>
 
 #include "runtime/diagnostics/moments.h"
-#include "runtime/evidence/nested/ellipsoids.h"
-#include "runtime/evidence/nested/insertion.h"
 #include "runtime/io/saved_run.h"
+#include "runtime/nested/ellipsoids.h"
+#include "runtime/nested/insertion.h"
 #include "runtime/run.h"
-#include "runtime/streams.h"
+#include "runtime/support/streams.h"
 #include "tests/runtime/nested/box_models.h"
 
 namespace reckon {
