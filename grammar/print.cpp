@@ -85,8 +85,9 @@ std::string print_statement(const Statement& statement, const std::string& inden
   if (statement.distribution) {
     return print_distribution(*statement.distribution);
   }
-  static constexpr std::array keywords = {"data",   "param", "let",      "output",       "draw",   "observe",
-                                          "factor", "for",   "function", "distribution", "import", "observe"};
+  static constexpr std::array keywords = {
+      "data",     "param",        "let",    "output",  "draw", "observe", "factor",     "for",
+      "function", "distribution", "import", "observe", "ode",  "state",   "derivative", "jump"};
   std::string text = indent + keywords[static_cast<std::size_t>(statement.kind)];
   text += statement.name.text.empty() ? "" : " " + std::string(statement.name.span.text());
   text += statement.type.empty() ? "" : ": " + statement.type;

@@ -39,6 +39,8 @@ struct Expression {
   double number = 0;
   std::vector<Expression> operands;
 
+  // `e for x from a to b`: a comprehension whose one binder runs over the reals.
+  [[nodiscard]] bool is_over_interval() const { return kind == Kind::comprehension && text == "from"; }
   // Of a call, a named argument or a binder.
   [[nodiscard]] Name name() const { return {text, {span.source, span.begin, span.begin + text.size()}}; }
 };
@@ -60,6 +62,10 @@ struct Statement {
     distribution,
     import,
     between,  // An observation of ranges, whose two ends are its `brackets`.
+    ode,      // `name` is the time, `value` its start, and a tolerance is in `brackets`.
+    state,
+    derivative,
+    jump,  // `brackets` holds its times, then the state's subscripts; `type` is = or +=.
   };
   Kind kind = Kind::let;
   Span span;
@@ -67,7 +73,7 @@ struct Statement {
   Name name;
   std::vector<Expression> brackets;  // After the name or the type: sizes, binders or subscripts.
   std::optional<Expression> value;   // After `=`, `~` or `factor`; a loop's range.
-  std::vector<Statement> body;       // Of a loop.
+  std::vector<Statement> body;       // Of a loop or an ode.
 
   std::string type;                  // Of data: real, int, label or date.
   std::optional<Name> count;         // After `of`.

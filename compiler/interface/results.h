@@ -1,6 +1,7 @@
 // What the stages of the compiler hand back through compile.h.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -23,6 +24,18 @@ struct Evaluation {
   std::vector<Diagnostic> faults;  // Why it is not finite.
   // In the order of Model::continuous; absent where the density is not finite.
   std::optional<std::vector<double>> gradient;
+};
+
+// An `ode`, an `integral` or a `root` that is solved again at each point.
+struct SolverRecord {
+  struct Failures {
+    std::string cause;
+    std::uint64_t count = 0;
+  };
+  Span span;
+  bool is_ode = false;
+  double tolerance = 0;
+  std::vector<Failures> failures;  // So far, for every cause.
 };
 
 // What a C compiler and a linker need to make a shared library of a model. See docs/embedding.md.

@@ -15,6 +15,8 @@ struct Routine;
 
 namespace reckon::ir {
 
+struct Formulas;
+
 // The matrix in an array's last two dimensions; or the column, or the scalar, if fewer are left.
 struct Slice {
   const Array* array = nullptr;
@@ -49,6 +51,7 @@ struct Family {
   const native::Routine* routine = nullptr;
   std::vector<Slice> arguments;
   Purpose purpose = Purpose::always;
+  std::shared_ptr<const Formulas> formulas;  // What the routine calls back, if it is a solver.
 
   [[nodiscard]] Arrays inputs() const;
 };

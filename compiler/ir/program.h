@@ -38,8 +38,9 @@ struct Statement {
   double scale = 1;
 
   const native::Routine* routine = nullptr;
-  std::vector<Slice> operands;  // The arguments, then the result.
-  std::vector<Slice> adjoints;  // One for each operand; without an array where none is wanted.
+  std::vector<Slice> operands;               // The arguments, then the result.
+  std::vector<Slice> adjoints;               // One for each operand; without an array where none is wanted.
+  std::shared_ptr<const Formulas> formulas;  // As in Family.
 
   [[nodiscard]] bool is_loop() const { return kind == Kind::loop; }
   // Its own, not those of its body.

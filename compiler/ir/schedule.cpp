@@ -94,7 +94,10 @@ Statement define(const Family& family) {
   if (family.routine == nullptr) {
     return store(family.array, subscripts_of(family.indices), family.value);
   }
-  Statement call{.kind = Statement::Kind::routine, .routine = family.routine, .operands = family.arguments};
+  Statement call{.kind = Statement::Kind::routine,
+                 .routine = family.routine,
+                 .operands = family.arguments,
+                 .formulas = family.formulas};
   call.operands.push_back({family.array, subscripts_of(family.indices)});
   return call;
 }
