@@ -99,3 +99,35 @@ def test_a_squared_root_of_a_positive_parameter_stays_conjugate(reckon):
     found = fit(reckon, text + "y ~ normal(0, variance = s^2)\n")
     assert found["method"] == "exact"
     assert found["variables"]["v"]["mean"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("rows", [3, 40])
+@pytest.mark.parametrize(
+    "share",
+    [
+        "1 / (1 + (half / dose)^hill)",
+        "1 - 1 / (1 + (half / dose)^(-hill))",
+        "1 / (1 + (dose / half)^(-hill))",
+        "1 / (1 + exp(-hill * (log(dose) - log(half))))",
+        "1 - 1 / (1 + (dose / half)^hill)",
+        "1 - 1 / (1 + sqrt(dose / half)^(2 * hill))",
+        "inv_logit(hill * log(dose / half))",
+    ],
+)
+def test_a_dose_of_zero_leaves_the_gradient_finite(reckon, share, rows):
+    dose = np.arange(rows) / 2
+    text = f"data dose: real[N] = {dose.tolist()}\nparam half ~ flat()\nparam hill ~ flat()\nfactor {share}"
+    half, hill = 1.3, 0.4
+    found = reckon.json("eval", reckon.write("m.model", text), "--at", f"half={half}", f"hill={hill}")
+    log_ratio = np.log(dose[1:] / half)
+    slope = stats.logistic.pdf(hill * log_ratio)
+    assert found["gradient"] == pytest.approx({"half": -hill / half * slope.sum(), "hill": slope @ log_ratio})
+
+
+def test_a_multinomial_may_take_its_total_from_its_counts(reckon):
+    text = """data counts: int[2, 3] = [[1, 2, 3], [4, 0, 2]]
+        param p[3] ~ dirichlet(1)
+        counts[k in 1:2] ~ multinomial(sum(counts[k]), p)"""
+    found = fit(reckon, text)
+    assert found["warnings"] == []
+    assert found["variables"]["p[1]"]["mean"] == pytest.approx(6 / 15)

@@ -72,8 +72,12 @@ void warn_if_it_reads_itself(Context& context, const Statement& statement, const
                   fmt::format("the distribution of {0} reads {0} itself", expression.span.text()),
                   {"the density then no longer adds up to 1; did you mean an earlier element?"}});
   }
+  // A multinomial is a distribution given its total, so the total may well come from the counts.
+  const bool takes_total = expression.kind == Expression::Kind::call && expression.text == "multinomial";
   for (const Expression& operand : operands) {
-    warn_if_it_reads_itself(context, statement, operand);
+    if (!takes_total || operand.kind != Expression::Kind::call || operand.text != "sum") {
+      warn_if_it_reads_itself(context, statement, operand);
+    }
   }
 }
 

@@ -148,10 +148,16 @@ void ReverseSweep::propagate(Expr node, const GuardedAdjoint& flow) {
     close(vector_index({index}, element) ? Order::vector : Order::parallel);
     return;
   }
+  Exprs conditions = flow.conditions;
+  for (const Expr finite : infinities_.finite_conditions(node)) {
+    if (std::ranges::count(conditions, finite) == 0) {
+      conditions.push_back(finite);
+    }
+  }
   for (std::size_t operand = 0; operand < node->operands.size(); ++operand) {
     if (is_active(node[operand])) {
       const OperandAdjoint share = operand_adjoint(node, operand, flow.adjoint);
-      send(node[operand], {share.adjoint, flow.conditions}, share.condition);
+      send(node[operand], {share.adjoint, conditions}, share.condition);
     }
   }
 }

@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "compiler/ir/program.h"
+#include "compiler/passes/autodiff/infinities.h"
 
 namespace reckon::ir {
 
@@ -59,6 +60,7 @@ class ReverseSweep {
 
   Graph& graph_;
   Adjoints adjoints_;
+  DataInfinities infinities_;
   std::deque<Level> levels_;
 };
 
