@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 
 #include "driver/prompt/actions.h"
 #include "driver/prompt/library.h"
@@ -27,6 +28,9 @@ for t in 1:T { ... }              statements that share an index
 function f(a, b) = a * exp(b)     a function
 import "file.model"               the functions and distributions of a file
 )";
+
+constexpr std::array<std::string_view, 8> statement_words = {"param",  "let", "between",  "factor",
+                                                             "output", "for", "function", "import"};
 
 std::string action_table_text(std::span<const Action> shown) {
   TextTable table = {{"command", {}, true}, {"", {}, true}};
@@ -84,8 +88,14 @@ std::string help_on(const std::string& topic, const Workspace& workspace) {
   if (command == ":run") {
     return help_text({":run", "", "Fit the model", run_options()});
   }
+  if (command == ":predict") {
+    return help_text({":predict", "[NEW...]", "Predict new rows from the last run", prediction_options()});
+  }
   if (const auto action = std::ranges::find(actions(), command, &Action::name); action != actions().end()) {
     return action_table_text({action, 1});
+  }
+  if (std::ranges::count(statement_words, topic) > 0) {
+    return std::string(language_help);
   }
   if (const auto found = library_definitions().find(topic); found != library_definitions().end()) {
     return found->second;

@@ -149,6 +149,12 @@ def test_help_plan_and_emit(reckon):
         assert mark in printed
 
 
+def test_help_on_a_statement_and_on_predict(reckon):
+    printed = converse(reckon, ":help between\n:help predict\n", "coin.model").stdout
+    assert "between(lo, hi)" in printed
+    assert "--level" in printed
+
+
 def test_memory_stays_flat_over_many_runs(reckon):
     with reckon.start("prompt", "mean.model", "mean.csv") as process:
 
