@@ -1,5 +1,6 @@
 #include "runtime/support/numerics/whitening.h"
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 
@@ -18,23 +19,6 @@ void multiply_lower(const std::vector<double>& matrix, bool diagonal, In vector,
   for (std::size_t i = size; i-- > 0;) {
     product[i] = dot(&matrix[i * size], vector.data(), i + 1);
   }
-}
-
-std::vector<double> invert_lower(const std::vector<double>& lower, std::size_t size) {
-  std::vector<double> inverse(size * size);
-  for (std::size_t i = 0; i < size; ++i) {
-    double* row = &inverse[i * size];
-    const double pivot = 1 / lower[i * size + i];
-    row[i] = pivot;
-    for (std::size_t k = 0; k < i; ++k) {
-      const double factor = lower[i * size + k] * pivot;
-#pragma omp simd
-      for (std::size_t j = 0; j <= k; ++j) {
-        row[j] -= factor * inverse[k * size + j];
-      }
-    }
-  }
-  return inverse;
 }
 
 // vector = lower' vector
@@ -103,25 +87,25 @@ std::vector<double> Scatter::covariance() const {
 }
 
 std::optional<Whitening> Whitening::from_covariance(In centre, In covariance) {
-  const std::size_t size = centre.size();
+  // Eigen reads by columns, so its upper triangle is our lower one.
+  const auto size = static_cast<Eigen::Index>(centre.size());
+  const Eigen::Map<const Eigen::MatrixXd> matrix(covariance.data(), size, size);
+  const Eigen::LLT<Eigen::MatrixXd, Eigen::Upper> cholesky(matrix);
+  const auto pivots = cholesky.matrixLLT().diagonal().array();
+  if (cholesky.info() != Eigen::Success || !pivots.allFinite() ||
+      !(pivots.square() > 1e-15 * matrix.diagonal().array()).all()) {
+    return std::nullopt;
+  }
   Whitening whitening;
   whitening.centre_.assign(centre.begin(), centre.end());
   whitening.diagonal_ = false;
-  std::vector<double>& root = whitening.root_;
-  root.resize(size * size);
-  for (std::size_t i = 0; i < size; ++i) {
-    double* row = &root[i * size];
-    for (std::size_t j = 0; j < i; ++j) {
-      row[j] = (covariance[i * size + j] - dot(row, &root[j * size], j)) / root[j * size + j];
-    }
-    const double pivot = covariance[i * size + i] - dot(row, row, i);
-    if (!(pivot > 1e-15 * covariance[i * size + i]) || std::isinf(pivot)) {
-      return std::nullopt;
-    }
-    row[i] = std::sqrt(pivot);
-    whitening.log_determinant_ += std::log(row[i]);
-  }
-  whitening.inverse_ = invert_lower(root, size);
+  whitening.root_.resize(covariance.size());
+  whitening.inverse_.resize(covariance.size());
+  Eigen::Map<Eigen::MatrixXd>(whitening.root_.data(), size, size) = cholesky.matrixU();
+  Eigen::Map<Eigen::MatrixXd> inverse(whitening.inverse_.data(), size, size);
+  inverse.setIdentity();
+  cholesky.matrixU().solveInPlace(inverse);
+  whitening.log_determinant_ = pivots.log().sum();
   return whitening;
 }
 

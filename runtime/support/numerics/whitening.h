@@ -22,6 +22,8 @@ class Scatter {
   [[nodiscard]] std::vector<double> variances() const;
   [[nodiscard]] std::vector<double> covariance() const;  // Row-major; only its lower triangle is filled.
 
+  void transfer(Archive& archive) { archive(origin_, offset_, sums_, squares_, products_, weight_); }
+
  private:
   std::vector<double> origin_;
   std::vector<double> offset_;

@@ -3,8 +3,7 @@
 
 #include <vector>
 
-#include "runtime/model.h"
-#include "runtime/support/archive.h"
+#include "runtime/support/numerics/whitening.h"
 
 namespace reckon {
 
@@ -19,30 +18,17 @@ class Covariance {
   // stays.
   void refit(double effective);
 
-  [[nodiscard]] In mean() const { return mean_; }
+  [[nodiscard]] const Whitening& shape() const { return shape_; }
 
-  // With L L' the covariance: L z, and the squared length of the z for which mean + L z is the point.
-  void correlate(In standard, Out offset) const;
-  [[nodiscard]] double squared_distance(In point, Out scratch) const;
-
-  void transfer(Archive& archive) { archive(mean_, factor_, count_, window_mean_, window_scatter_); }
+  void transfer(Archive& archive) { archive(matrix_, shape_, count_, window_); }
 
  private:
   // A large block keeps only the diagonal, as a random walk could not learn more in any bearable time.
-  [[nodiscard]] std::size_t first_column(std::size_t row) const { return dense_ ? 0 : row; }
-  [[nodiscard]] std::size_t row_start(std::size_t row) const { return dense_ ? row * (row + 1) / 2 : row; }
-  [[nodiscard]] std::size_t place(std::size_t row, std::size_t column) const {
-    return row_start(row) + column - first_column(row);
-  }
-  [[nodiscard]] bool factorize(std::vector<double>& matrix) const;
-
-  std::size_t dimension_;
   bool dense_;
-  std::vector<double> mean_;
-  std::vector<double> factor_;  // The rows of L, each as far as the diagonal.
+  std::vector<double> matrix_;  // Or its diagonal.
+  Whitening shape_;
   double count_ = 0;
-  std::vector<double> window_mean_;
-  std::vector<double> window_scatter_;
+  Scatter window_;
 };
 
 }  // namespace reckon

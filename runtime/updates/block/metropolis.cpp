@@ -93,7 +93,7 @@ bool Metropolis::move_coordinate(std::size_t coordinate, std::size_t visits, Cha
 
 bool Metropolis::walk(ChainState& state, const Schedule& schedule) {
   fill_standard_normal(state.random, noise_);
-  covariance_.correlate(noise_, coordinates(candidate_));
+  covariance_.shape().stretch(noise_, coordinates(candidate_));
   const double width = scale_ * best_width / std::sqrt(block_.dimension);
   for (std::size_t i = 0; i < candidate_.size(); ++i) {
     candidate_[i] = position_[i] + width * candidate_[i];
@@ -109,15 +109,15 @@ bool Metropolis::walk(ChainState& state, const Schedule& schedule) {
 bool Metropolis::leap(ChainState& state, double beta) {
   constexpr double degrees = leap_degrees_of_freedom;
   const auto log_proposal = [&](const Packs& point) {
-    const double distance = covariance_.squared_distance(coordinates(point), noise_);
+    const double distance = covariance_.shape().squared_distance(coordinates(point));
     return -(degrees + static_cast<double>(block_.dimension)) / 2 * std::log1p(distance / degrees);
   };
   const Out candidate = coordinates(candidate_);
   fill_standard_normal(state.random, noise_);
-  covariance_.correlate(noise_, candidate);
+  covariance_.shape().stretch(noise_, candidate);
   const double radius = std::sqrt(degrees / 2 / standard_gamma(state.random, degrees / 2));
   for (std::size_t i = 0; i < candidate.size(); ++i) {
-    candidate[i] = covariance_.mean()[i] + radius * candidate[i];
+    candidate[i] = covariance_.shape().centre()[i] + radius * candidate[i];
   }
   return consider(log_proposal(position_) - log_proposal(candidate_), state, beta);
 }
