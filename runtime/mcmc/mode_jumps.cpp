@@ -1,5 +1,6 @@
 #include "runtime/mcmc/mode_jumps.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "runtime/support/streams.h"
@@ -37,6 +38,12 @@ double ModeJumps::propose_fresh_point(Random& random) {
   return mixture_.log_density(position_) - mixture_.log_density(candidate_);
 }
 
+// A value that rounds onto its bound has lost its position, and no jump could come back from there.
+bool ModeJumps::survives_rounding(std::vector<double> values) const {
+  target_.block().constrain(candidate_, values);
+  return std::ranges::all_of(target_.position_of(values), [](double x) { return std::isfinite(x); });
+}
+
 void ModeJumps::move(ChainState& state, const Schedule& schedule) {
   constexpr int attempts = 5;
   // A tempered sum over discrete parameters is not the sum of the tempered terms.
@@ -55,7 +62,8 @@ void ModeJumps::move(ChainState& state, const Schedule& schedule) {
     const double correction =
         attempt % 2 == 0 ? propose_matching_point(state.random) : propose_fresh_point(state.random);
     const double proposed = std::isfinite(correction) ? log_density(candidate_) : log_zero;
-    if (std::isfinite(proposed) && proposed - current + correction > -standard_exponential(state.random)) {
+    if (std::isfinite(proposed) && proposed - current + correction > -standard_exponential(state.random) &&
+        survives_rounding(state.values)) {
       position_.swap(candidate_);
       current = proposed;
       moved = true;

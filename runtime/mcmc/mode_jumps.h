@@ -18,6 +18,7 @@ class ModeJumps final : public MarkovUpdate {
   // Each fills `candidate_`, and gives the log of Hastings' correction.
   double propose_matching_point(Random& random);
   double propose_fresh_point(Random& random);
+  [[nodiscard]] bool survives_rounding(std::vector<double> values) const;
 
   const search::Target& target_;
   const search::StudentMixture& mixture_;

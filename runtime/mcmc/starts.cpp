@@ -72,8 +72,9 @@ std::vector<double> start_in(const search::Target& target, const search::Basin& 
   basin.shape.whitening.stretch(step, step);
   for (int halvings = 0; halvings < 30; ++halvings) {
     const std::vector<double> position = search::along(basin.peak.position, std::ldexp(1, -halvings), step);
-    if (target.log_density(position) > floor) {
-      return target.values_at(position);
+    if (std::vector<double> values = target.values_at(position);
+        target.log_density(target.position_of(values)) > floor) {
+      return values;
     }
   }
   return target.values_at(basin.peak.position);
@@ -124,6 +125,17 @@ Points starts_around_modes(const Task& task, const search::KnownModes& known,
   return starts;
 }
 
+void require_gradient(const Task& task, const search::Target& target, const Points& starts) {
+  const auto has_gradient = [&](In values) {
+    std::vector<double> slopes(target.dimension());
+    return target.gradient(target.position_of(values), search::Scale::unconstrained, slopes) > log_zero;
+  };
+  const auto is_by_nuts = [](const Choice& choice) { return choice.update == "nuts"; };
+  if (std::ranges::all_of(task.plan.choices, is_by_nuts) && std::ranges::none_of(starts, has_gradient)) {
+    throw RunError("the gradient is not finite at any starting point; use --method mh, which needs none");
+  }
+}
+
 Points find_starts(const Task& task, std::size_t count, search::KnownModes& known, Counts& counts) {
   const SweepDesign design(task.model, task.plan, task.options);
   if (!task.options.starts.empty()) {
@@ -149,7 +161,11 @@ Points find_starts(const Task& task, std::size_t count, search::KnownModes& know
   if (known.size() > 0 && (!pilots || known.size() > 1)) {
     return starts_around_modes(task, known, basins, count);
   }
-  return (pilots ? *pilots : pilots.emplace(task, design, counts)).spread(count);
+  Points starts = (pilots ? *pilots : pilots.emplace(task, design, counts)).spread(count);
+  if (basins.empty() && known.has_target()) {
+    require_gradient(task, known.target(), starts);
+  }
+  return starts;
 }
 
 }  // namespace

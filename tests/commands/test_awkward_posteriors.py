@@ -157,3 +157,9 @@ def test_the_controls_of_nuts_take_effect(reckon):
     table = np.genfromtxt(reckon.draws("fit"), delimiter=",", names=True)
     assert table["accept_stat__"].mean() > 0.96
     assert table["treedepth__"].max() == 2
+
+
+def test_jumps_do_not_strand_a_chain_where_its_value_underflows(reckon):
+    model = "data y: int[2] = [0, 0]\nparam r ~ gamma(0.001, 0.001)\ny ~ poisson(r)\noutput tiny = r < 1e-100\n"
+    found = fit(reckon, model, "--method", "nuts", "--seed", 2, "--draws", 1000)["variables"]["tiny"]
+    assert abs(found["mean"] - stats.gamma.cdf(1e-100, 0.001, scale=1 / 2.001)) < 4.5 * found["mcse"] < 0.2

@@ -1,5 +1,7 @@
 #include "runtime/updates/block/mode_coordinates.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace reckon {
@@ -35,9 +37,13 @@ In ModeCoordinates::original_position(In position) {
 
 bool ModeCoordinates::draw_mode(ChainState& state, double beta) {
   constexpr double hottest_conditioned = 0.2;
+  original_.unconstrain(state.values, original_position_);
+  // Values that have rounded onto a bound keep their mode, and with it their position.
+  if (!std::ranges::all_of(original_position_, [](double x) { return std::isfinite(x); })) {
+    return false;
+  }
   const std::pair before(mode_, is_conditioned_);
   is_conditioned_ = beta >= hottest_conditioned;
-  original_.unconstrain(state.values, original_position_);
   mode_ = is_conditioned_ ? mixture_.draw_component_given(original_position_, state.random) : 0;
   return before != std::pair(mode_, is_conditioned_);
 }
