@@ -24,6 +24,22 @@ endforeach()
 # A random model takes seconds to compile under the sanitizers.
 set_tests_properties(sanitized_compiler PROPERTIES ENVIRONMENT RECKON_SEEDS=2)
 
+# The runtime has no fuzzer, so it is instrumented apart. Its tests that draw for long are left out.
+add_library(sanitized_runtime OBJECT)
+reckon_sources(sanitized_runtime ${PROJECT_SOURCE_DIR}/runtime)
+target_include_directories(sanitized_runtime SYSTEM PRIVATE $<TARGET_PROPERTY:reckon_runtime,INCLUDE_DIRECTORIES>)
+target_compile_options(sanitized_runtime PRIVATE ${sanitizers} -O0 -g1 -w)
+target_compile_definitions(sanitized_runtime PRIVATE _GLIBCXX_ASSERTIONS)
+target_link_options(sanitized_runtime INTERFACE ${sanitizers})
+set_target_properties(sanitized_runtime PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+add_executable(sanitized_runtime_tests $<TARGET_OBJECTS:runtime_tests>)
+target_link_libraries(sanitized_runtime_tests
+  PRIVATE sanitized_runtime $<TARGET_PROPERTY:runtime_tests,LINK_LIBRARIES>)
+set(long_tests Chains.Jumps* Nuts.Variance* Nuts.AFunnel* Nuts.Correlation* Geweke.* Nested.Finds* Nested.Quotes*
+  Nested.GivesTheSame* Nested.Refuses* SavedRun.ResumesExactlyAfterAnInterrupt* Tempering.Errors* Sweep.Allocates* Interrupt.*)
+list(JOIN long_tests : long_tests)
+add_test(NAME sanitized_runtime COMMAND sanitized_runtime_tests --gtest_filter=-${long_tests})
+
 # A short seeded run. The inputs that it finds go to a folder that each run empties, so that it repeats.
 function(reckon_fuzzer name runs)
   add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
