@@ -19,6 +19,8 @@ namespace direct {
 namespace {
 
 constexpr std::size_t largest_hessian = 2000;
+// Of the log evidence. Beyond it, much of the posterior lies where the normal has no draws to correct.
+constexpr double largest_correction = 0.3;
 
 void require_rounded(const Target& target, const PeakShape& shape) {
   if (shape.kind == PeakShape::Kind::boundary) {
@@ -139,6 +141,12 @@ void judge(const Task& task, const NaturalNormal& normal, const SmoothedWeights&
         {"pareto_k",
          fmt::format("the posterior is far from a normal (Pareto k is {:.2f}, over 0.7); use --method auto",
                      smoothed.pareto_k)});
+  } else if (std::hypot(correction, smoothed.log_mean.error) > largest_correction) {
+    result.warnings.push_back(
+        {"far_from_normal",
+         fmt::format("the posterior is far from a normal (importance weights would move the log "
+                     "evidence by {:.2f}); use --method auto",
+                     correction)});
   }
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "runtime/diagnostics/summary.h"
+#include "runtime/search/broad_bases.h"
 #include "runtime/search/modes.h"
 #include "runtime/support/log_sums.h"
 #include "runtime/support/streams.h"
@@ -28,7 +29,20 @@ search::Modes search_for_components(Target& target) {
     effort.candidates = 20'000;
     effort.climbs = 256;
   }
-  return search::require_modes(target, effort);
+  search::Modes modes = search::require_modes(target, effort);
+  // The search gives bases to a lone peak only. A proposal loses little by a needless one, and much by a
+  // missed one, such as the arm where a mixture's component is empty.
+  constexpr std::ptrdiff_t most_with_bases = 6;
+  std::vector<search::Basin> peaks;
+  std::ranges::copy_if(modes.basins, std::back_inserter(peaks), [](const search::Basin& basin) {
+    return basin.is_mode() && basin.arrivals > 0 && basin.shape.detail == search::PeakShape::Detail::hessian;
+  });
+  if (peaks.size() > 1 && std::ssize(peaks) <= most_with_bases) {
+    for (const search::Basin& peak : peaks) {
+      std::ranges::move(search::find_broad_bases(target, peak), std::back_inserter(modes.basins));
+    }
+  }
+  return modes;
 }
 
 // Empty if the highest peak is no peak at all.

@@ -22,8 +22,8 @@ output in_spike = sum(x^2) < {size} * 0.01^2
 """
 
 
-def fit(reckon, model, *words):
-    return reckon.json("run", reckon.write("m.model", model), *words)
+def fit(reckon, model, *words, seed=1):
+    return reckon.json("run", reckon.write("m.model", model), "--seed", seed, *words)
 
 
 def codes(result):
@@ -153,7 +153,7 @@ def test_an_impossible_start_is_explained(reckon, start, words):
 
 def test_the_controls_of_nuts_take_effect(reckon):
     controls = ["--accept", 0.99, "--max-depth", 2]
-    reckon("run", "groups.model", "groups.csv", "--method", "nuts", "--draws", 200, "--out", "fit", *controls)
+    reckon("run", "groups.model", "groups.csv", "--method", "nuts", "--draws", 200, "--seed", 1, "--out", "fit", *controls)
     table = np.genfromtxt(reckon.draws("fit"), delimiter=",", names=True)
     assert table["accept_stat__"].mean() > 0.96
     assert table["treedepth__"].max() == 2
@@ -161,5 +161,23 @@ def test_the_controls_of_nuts_take_effect(reckon):
 
 def test_jumps_do_not_strand_a_chain_where_its_value_underflows(reckon):
     model = "data y: int[2] = [0, 0]\nparam r ~ gamma(0.001, 0.001)\ny ~ poisson(r)\noutput tiny = r < 1e-100\n"
-    found = fit(reckon, model, "--method", "nuts", "--seed", 2, "--draws", 1000)["variables"]["tiny"]
+    found = fit(reckon, model, "--method", "nuts", "--draws", 1000, seed=2)["variables"]["tiny"]
     assert abs(found["mean"] - stats.gamma.cdf(1e-100, 0.001, scale=1 / 2.001)) < 4.5 * found["mcse"] < 0.2
+
+
+def test_importance_sampling_covers_the_arms_where_a_component_is_empty(reckon):
+    y = np.array([-0.8, 1.9, -2.3, 0.8, 1.9, 2.3, -0.2])
+    grid = np.concatenate([np.arange(-300, -8, 0.5), np.arange(-8, 8, 0.05), np.arange(8, 300, 0.5)])
+    weights = np.gradient(grid) * stats.norm.pdf(grid, 0, 50)
+    rows = stats.norm.pdf(y, grid[:, None])
+    evidence = weights @ (0.6 * rows[:, None] + 0.4 * rows[None]).prod(axis=-1) @ weights
+    model = data("y", y) + "param mu[2] ~ normal(0, 50)\ny ~ mixture([0.6, 0.4], normal(mu, 1))\n"
+    found = fit(reckon, model, "--method", "importance", "--draws", 4000)["log_evidence"]
+    assert abs(found["value"] - math.log(evidence)) < 4 * found["error"] < 0.04
+
+
+def test_laplace_warns_when_its_own_correction_is_large(reckon):
+    model = "data y: real[2] = [2.6, 3.4]\nparam mu ~ cauchy(0, 8)\nparam s ~ half_cauchy(8)\ny ~ normal(mu, s)\n"
+    for seed in range(1, 5):
+        (warning,) = fit(reckon, model, "--method", "laplace", seed=seed)["warnings"]
+        assert "far from a normal" in warning["message"]
