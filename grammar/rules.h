@@ -82,6 +82,9 @@ struct Real : Key<'r', 'e', 'a', 'l'> {};
 struct ConstraintWord : sor<Key<'s', 'i', 'm', 'p', 'l', 'e', 'x'>, Key<'o', 'r', 'd', 'e', 'r', 'e', 'd'>,
                             Key<'c', 'o', 'v', 'a', 'r', 'i', 'a', 'n', 'c', 'e'>,
                             Key<'c', 'o', 'r', 'r', 'e', 'l', 'a', 't', 'i', 'o', 'n'>,
+                            Key<'c', 'h', 'o', 'l', 'e', 's', 'k', 'y', '_',
+                                'c', 'o', 'r', 'r', 'e', 'l', 'a', 't', 'i', 'o', 'n'>,
+                            Key<'s', 'u', 'm', '_', 't', 'o', '_', 'z', 'e', 'r', 'o'>,
                             Key<'t', 'r', 'i', 'a', 'n', 'g', 'u', 'l', 'a', 'r'>> {};
 
 struct Identifier : seq<not_at<Reserved>, Word> {};

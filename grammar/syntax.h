@@ -106,7 +106,7 @@ struct Domain {
   std::vector<Expression> sizes;
   std::optional<Bound> lower;
   std::optional<Bound> upper;
-  std::string constraint;  // simplex, ordered, covariance, correlation, triangular, or none.
+  std::string constraint;  // Such as simplex or covariance; empty if there is none.
 };
 
 // One way to give an argument of a distribution.

@@ -74,7 +74,7 @@ struct Term {
 };
 
 // What ties a parameter's last dimensions together.
-enum class Constraint { none, ordered, simplex, covariance, correlation };
+enum class Constraint { none, ordered, simplex, covariance, correlation, cholesky_correlation, sum_to_zero };
 
 // Something that the model reports: a parameter or an output.
 struct Reported {

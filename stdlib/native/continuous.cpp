@@ -1,4 +1,4 @@
-// The Student t, the skew normal and the von Mises.
+// The Student t, the skew normal, the inverse Gaussian and the von Mises.
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
 #include <cmath>
@@ -35,6 +35,23 @@ double skew_normal_left_tail(double shape, double z) {
     }
   }
   return -0.5 * z * z * (1 + shape * shape) + std::log(sum * step / pi);
+}
+
+// The normal's upper tail over its density.
+double mills_ratio(double z) {
+  return 1 / log_phi_slope(-z);
+}
+
+// mills_ratio(z) - mills_ratio(z + gap). Over a narrow gap, it integrates the slope instead.
+double mills_ratio_fall(double z, double gap) {
+  if (gap > 0.1 * (1 + std::abs(z))) {
+    return mills_ratio(z) - mills_ratio(z + gap);
+  }
+  const auto steepness = [&](double share) {
+    const double at = z + share * gap;
+    return at < 1000 ? 1 - at * mills_ratio(at) : (1 - 3 / (at * at)) / (at * at);
+  };
+  return gap * boost::math::quadrature::gauss<double, 7>::integrate(steepness, 0.0, 1.0);
 }
 
 double haversine(double angle) {
@@ -84,6 +101,35 @@ double SkewNormal::log_shape_effect(double z) const {
 double SkewNormal::quantile(Tails target) const {
   const double mean = std::sqrt(2 / pi) * shape_ / std::hypot(1.0, shape_);
   return invert(*this, target, mean + std::sqrt(1 - mean * mean) * target.normal_score());
+}
+
+// The CDF is phi(a) + exp(2 shape) phi(-b). In Mills ratios, the two terms share the normal density at a.
+Tails LogInverseGaussian::tails(double t) const {
+  const double root = std::sqrt(shape_);
+  const double a = 2 * root * std::sinh(t / 2);
+  if (a * a == infinity) {
+    return t < 0 ? Tails{-infinity, 0} : Tails{0, -infinity};
+  }
+  const double b = 2 * root * std::cosh(t / 2);
+  const double log_height = -0.5 * a * a - log_sqrt_two_pi;
+  const double lower = log_add_exp(log_phi(a), log_height + std::log(mills_ratio(b)));
+  if (!(lower >= -ln2)) {
+    return Tails::from_lower(lower);
+  }
+  return Tails::from_upper(log_height + std::log(mills_ratio_fall(a, 2 * root * std::exp(-t / 2))));
+}
+
+double LogInverseGaussian::log_density(double t) const {
+  const double half_a = std::sinh(t / 2);
+  return 0.5 * (std::log(shape_) - t) - 2 * shape_ * half_a * half_a - log_sqrt_two_pi;
+}
+
+double LogInverseGaussian::log_density_slope(double t) const {
+  return -0.5 - shape_ * std::sinh(t);
+}
+
+double LogInverseGaussian::quantile(Tails target) const {
+  return invert(*this, target, 2 * std::asinh(target.normal_score() / (2 * std::sqrt(shape_))));
 }
 
 // A negative concentration is the same as the opposite mean. Derivatives at 0 step there.

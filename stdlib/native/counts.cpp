@@ -1,4 +1,4 @@
-// Quantiles of counts, and the tails of the beta-binomial.
+// Quantiles of counts, and the tails of the beta-binomial and the hypergeometric.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -98,6 +98,56 @@ double negative_binomial_quantile(double mean, double dispersion, double u) {
   const double log_odds = std::log(mean) - std::log(dispersion);
   const auto tails = [=](double k) { return LogitBeta(k + 1, dispersion).tails(log_odds).mirrored(); };
   return search_count(tails, {mean, mean * (1 + odds), 1 + 2 * odds}, infinity, u);
+}
+
+// The limit bounds the work, which grows as the sd does.
+bool Hypergeometric::valid() const {
+  return n_ >= 0 && successes_ >= 0 && failures_ >= 0 && n_ <= successes_ + failures_ &&
+         successes_ + failures_ <= 1e12;
+}
+
+// For a k below the mean. The masses are added from k downwards, until they no longer count.
+double Hypergeometric::log_mass_up_to(double k) const {
+  MassWalk walk{log_choose(successes_, k) + log_choose(failures_, n_ - k) -
+                log_choose(successes_ + failures_, n_)};
+  double count = k;
+  while (walk.mass > 1e-18 * walk.total) {
+    walk.advance(count * (failures_ - n_ + count) / ((successes_ - count + 1) * (n_ - count + 1)));
+    --count;
+  }
+  return walk.log_total();
+}
+
+Tails Hypergeometric::tails(double k) const {
+  if (!valid() || std::isnan(k)) {
+    return {};
+  }
+  if (k >= std::min(n_, successes_)) {
+    return {0, -infinity};
+  }
+  if (k < std::max(0.0, n_ - failures_)) {
+    return {-infinity, 0};
+  }
+  const double count = std::floor(k);
+  if ((count + 0.5) * (successes_ + failures_) < n_ * successes_) {
+    return Tails::from_lower(log_mass_up_to(count));
+  }
+  return Tails::from_upper(Hypergeometric(n_, failures_, successes_).log_mass_up_to(n_ - count - 1));
+}
+
+double Hypergeometric::quantile(double u) const {
+  if (!valid()) {
+    return not_a_number;
+  }
+  const double least = std::max(0.0, n_ - failures_);
+  const double most = std::min(n_, successes_);
+  if (least == most) {
+    return least;
+  }
+  const double total = successes_ + failures_;
+  const double mean = n_ * successes_ / total;
+  const double variance = mean * failures_ / total * (total - n_) / (total - 1);
+  return std::max(search_count([&](double k) { return tails(k); }, {mean, variance, 0}, most, u), least);
 }
 
 bool BetaBinomial::summable() const {

@@ -103,6 +103,37 @@ class VonMises {
   double log_constant_;
 };
 
+// The log of an inverse Gaussian variate of mean 1.
+class LogInverseGaussian {
+ public:
+  explicit LogInverseGaussian(double shape) : shape_(shape) {}
+  [[nodiscard]] Tails tails(double t) const;
+  [[nodiscard]] double log_density(double t) const;
+  [[nodiscard]] double log_density_slope(double t) const;
+  [[nodiscard]] double quantile(Tails target) const;
+  [[nodiscard]] double scale(int /*argument*/) const { return shape_; }
+
+ private:
+  double shape_;
+};
+
+// The successes among n items that are taken without replacement.
+class Hypergeometric {
+ public:
+  Hypergeometric(double n, double successes, double failures)
+      : n_(n), successes_(successes), failures_(failures) {}
+  [[nodiscard]] Tails tails(double k) const;
+  [[nodiscard]] double quantile(double u) const;
+
+ private:
+  [[nodiscard]] bool valid() const;
+  [[nodiscard]] double log_mass_up_to(double k) const;
+
+  double n_;
+  double successes_;
+  double failures_;
+};
+
 // Its tails are sums over the whole support.
 class BetaBinomial {
  public:

@@ -113,6 +113,10 @@ double beta_binomial_quantile(double n, double a, double b, double u) {
   return BetaBinomial(n, a, b).quantile(u);
 }
 
+double hypergeometric_quantile(double n, double successes, double failures, double u) {
+  return Hypergeometric(n, successes, failures).quantile(u);
+}
+
 }  // namespace
 
 void add_family_functions(FunctionTable& table) {
@@ -121,6 +125,12 @@ void add_family_functions(FunctionTable& table) {
   add_continuous_family<Student, double>(table, "_student");
   add_continuous_family<SkewNormal, double>(table, "_skew_normal");
   add_continuous_family<VonMises, double, double>(table, "_von_mises");
+  add_continuous_family<LogInverseGaussian, double>(table, "_log_inverse_gaussian");
+  table.add("_hypergeometric_log_cdf",
+            TailFunctions<Hypergeometric, Side::lower, double, double, double>::log_tail);
+  table.add("_hypergeometric_log_ccdf",
+            TailFunctions<Hypergeometric, Side::upper, double, double, double>::log_tail);
+  table.add("_hypergeometric_quantile", hypergeometric_quantile).integer = true;
   add_beta_binomial_tail<Side::lower>(table, "_beta_binomial_log_cdf");
   add_beta_binomial_tail<Side::upper>(table, "_beta_binomial_log_ccdf");
   table.add("_beta_binomial_quantile", beta_binomial_quantile).integer = true;

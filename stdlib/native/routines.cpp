@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "stdlib/native/dense.h"
+#include "stdlib/native/graphs.h"
 #include "stdlib/native/special.h"
+#include "stdlib/native/splines.h"
 
 namespace reckon::native {
 namespace {
@@ -249,6 +251,22 @@ void sort_backward(const Matrix* operands, const Matrix* adjoints) {
   }
 }
 
+// For each element of the first vector, 1 plus the number of smaller ones in the second.
+void rank_forward(const Matrix* operands) {
+  if (has_nan(operands[0]) || has_nan(operands[1])) {
+    fill(operands[2], not_a_number);
+    return;
+  }
+  const std::span<double> sorted = elements(copy_of(Slot::first, operands[1]));
+  std::ranges::sort(sorted);
+  std::ranges::transform(elements(operands[0]), operands[2].values, [&](double value) {
+    return static_cast<double>(std::ranges::lower_bound(sorted, value) - sorted.begin() + 1);
+  });
+}
+
+// Of a routine whose arguments are data, or whose results are whole.
+void no_slope(const Matrix* /*operands*/, const Matrix* /*adjoints*/) {}
+
 // Runs `Backward` only if it has something to add, and somewhere to add it.
 template <int Arity, auto Backward>
 void backward_if_needed(const Matrix* operands, const Matrix* adjoints) {
@@ -269,6 +287,11 @@ const Routine* find_routine(std::string_view name) {
       Routine{"log_determinant", 1, log_determinant_forward, backward_if_needed<1, log_determinant_backward>},
       Routine{"multiply", 2, multiply_forward, backward_if_needed<2, multiply_backward>},
       Routine{"sort", 1, sort_forward, backward_if_needed<1, sort_backward>},
+      Routine{"rank", 2, rank_forward, no_slope},
+      Routine{"b_spline", 2, b_spline_forward, backward_if_needed<2, b_spline_backward>},
+      Routine{"components", 1, components_forward, no_slope},
+      Routine{"laplacian_log_determinant", 2, laplacian_log_determinant_forward, no_slope},
+      Routine{"intrinsic_field", 3, intrinsic_field_forward, backward_if_needed<3, intrinsic_field_backward>},
   };
   const auto* const found = std::ranges::find(routines, name, &Routine::name);
   return found == routines.end() ? nullptr : &*found;

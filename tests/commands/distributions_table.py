@@ -160,7 +160,46 @@ def real_line():
     )
 
 
+def extremes():
+    """SciPy's shape for the extreme value has the opposite sign."""
+
+    def shaped_log(x, a, b, c):
+        return mp.log1p(c * (x - a) / b) / c if c else (x - a) / b
+
+    def pareto(x, a, b, c):
+        return exp(-(1 + c) * shaped_log(x, a, b, c)) / b
+
+    def extreme_cdf(*point):
+        return exp(-exp(-shaped_log(*point)))
+
+    near_zero = {(1, 2, shape): [1.6, 9] for shape in (0, 1e-9, -2e-4, 3e-3)}
+    scalar(
+        "generalized_extreme_value(a, b, c)",
+        lambda *point: pareto(*point) * extreme_cdf(*point),
+        extreme_cdf,
+        lambda a, b, c: stats.genextreme(-c, a, b),
+        {(1, 2, 0.2): [2, -1, -6, 1e9], (0, 1, -0.4): [-20, 2.4]} | near_zero,
+    )
+    scalar(
+        "generalized_pareto(a, b, c)",
+        pareto,
+        lambda *point: 1 - exp(-shaped_log(*point)),
+        lambda a, b, c: stats.genpareto(c, a, b),
+        {(1, 2, 0.2): [2, 1.001, 1e30], (0, 1, -0.4): [1e-4, 2.4]} | near_zero,
+    )
+
+
 def positive():
+    def wald_cdf(x, a, b):
+        return ncdf(sqrt(b / x) * (x / a - 1)) + exp(2 * b / a) * ncdf(-sqrt(b / x) * (x / a + 1))
+
+    scalar(
+        "inverse_gaussian(a, b)",
+        lambda x, a, b: sqrt(b / (2 * pi * x**3)) * exp(-b * (x - a) ** 2 / (2 * a * a * x)),
+        wald_cdf,
+        lambda a, b: stats.invgauss(a / b, scale=b),
+        {(2, 3): [1.5, 5, 0.004, 1500], (1, 1e-6): [1e-6, 1, 1e8], (1, 4000): [0.7, 1.01, 1.5]},
+    )
     half_normal = (lambda z: 2 * npdf(z), lambda z: mp.erf(z / sqrt(2)))
     scaled("half_normal(a)", *half_normal, lambda a: stats.halfnorm(0, a), [0.7, 2, 1e-20, 40])
     half_cauchy = (lambda z: 2 / (pi * (1 + z * z)), lambda z: 2 * atan(z) / pi)
@@ -224,6 +263,13 @@ def bounded():
         lambda x, a, b: beta_cdf(a, b, x),
         stats.beta,
         {(2, 3.5): [0.3, 0.8, 1e-100, 0.9999], (0.01, 0.02): [1e-50, 0.6], (400, 300): [0.1, 0.57, 0.9]},
+    )
+    scalar(
+        "beta_proportion(a, b)",
+        lambda x, a, b: x ** (a * b - 1) * (1 - x) ** ((1 - a) * b - 1) / mp.beta(a * b, (1 - a) * b),
+        lambda x, a, b: beta_cdf(a * b, (1 - a) * b, x),
+        lambda a, b: stats.beta(a * b, (1 - a) * b),
+        {(0.3, 7): [0.25, 0.7, 1e-40], (0.9, 300): [0.5, 0.91]},
     )
     uniform = (lambda x, a, b: 1 / (b - a), lambda x, a, b: (x - a) / (b - a))
     scalar("uniform(a, b)", *uniform, lambda a, b: stats.uniform(a, b - a), {(-1, 3): [0.5, 2.999]})
@@ -326,6 +372,40 @@ def discrete():
         {(0.5, -1, 1.5): [2, 1], (200, -1, 1): [2], (-200, -1, 1): [2]},
     )
 
+    ratings = among(lambda a, b, c: [ncdf(b - a), ncdf(c - a) - ncdf(b - a), ncdf(a - c)])
+    cases = {(0.5, -1, 1.5): [2, 1], (0, -1, 1): [2], (40, -1, 1): [2, 1], (-40, -1, 1): [2]}
+    count("ordered_probit(a, [b, c])", *ratings, cases)
+    count(
+        "hypergeometric(a, b, c)",
+        lambda x, a, b, c: mp.binomial(b, x) * mp.binomial(c, a - x) / mp.binomial(b + c, a),
+        0,
+        lambda a, b, c: stats.hypergeom(b + c, b, a),
+        {(12, 20, 30): [5, 0, 11], (9, 8, 3): [6, 7], (500, 700, 900): [30, 219, 400]},
+        "xabc",
+    )
+
+    def inflated(x, a, b):
+        return b * (x == 0) + (1 - b) * poisson(x, a)
+
+    def hurdle(x, a, b):
+        return b if x == 0 else (1 - b) * poisson(x, a) / (1 - exp(-a))
+
+    def with_zeros(chance, masses):
+        return stats.rv_discrete(values=(range(80), chance * (np.arange(80) == 0) + (1 - chance) * masses))
+
+    def counts(rate):
+        return stats.poisson(rate).pmf(range(80))
+
+    cases = {(3.5, 0.3): [3, 0, 1, 60], (200, 1e-90): [0, 5, 210], (1e-12, 0.5): [0, 1, 2]}
+    count("zero_inflated(poisson(a), b)", inflated, 0, lambda a, b: with_zeros(b, counts(a)), cases)
+    count(
+        "hurdle(poisson(a), logit = b)",
+        lambda x, a, b: hurdle(x, a, logistic(b)),
+        0,
+        lambda a, b: with_zeros(expit(b), np.r_[0, counts(a)[1:]] / stats.poisson(a).sf(0)),
+        {(1.5, -1): [2, 0, 1, 60], (200, -210): [0, 5, 210], (1e-5, 0.5): [0, 1, 2]},
+    )
+
 
 class Folded:
     """The absolute value of a SciPy distribution that is symmetric about 0."""
@@ -402,6 +482,21 @@ def multivariate():
         counts.mean(),
         np.diag(counts.cov()),
     )
+    spread = stats.dirichlet([0.8, 2, 3])
+    joint(
+        "dirichlet_multinomial(9, [a, b, 3])",
+        "[3, 0, 6]",
+        "3",
+        # The probability is the ratio of prior to posterior density, times the likelihood, at any point.
+        lambda a, b: (
+            counts.logpmf([3, 0, 6])
+            + stats.dirichlet([a, b, 3]).logpdf(counts.p)
+            - stats.dirichlet([a + 3, b, 9]).logpdf(counts.p)
+        ),
+        {"a": 0.8, "b": 2},
+        9 * spread.mean(),
+        9 * (9 + 5.8) * spread.var(),
+    )
     for name, family in (("wishart", stats.wishart), ("inverse_wishart", stats.invwishart)):
         joint(
             f"{name}(a, [[b, c], [c, 1.5]])",
@@ -424,8 +519,45 @@ def multivariate():
         (1 - np.eye(3)) / 7,
     )
 
+    def lkj_of_root(a, x, b):
+        """By a change of variables from the correlations x, b and x b + c sqrt(1 - x^2), which is 0.1."""
+        return lkj_log_density(a, x, b) + math.log(1 - x * x) / 2
+
+    below = "(0.1 - x * b) / sqrt(1 - x^2)"
+    value = f"[[1, 0, 0], [x, sqrt(1 - x^2), 0], [b, {below}, sqrt(1 - b^2 - ({below})^2)]]"
+    # Row i is a point on a sphere, whose squared elements are Dirichlet.
+    second, third = (stats.beta(*shapes).expect(np.sqrt) for shapes in ((3, 0.5), (2.5, 1)))
+    means = np.diag([1, second, third])
+    squares = np.array([[7, 0, 0], [1, 6, 0], [1, 1, 5]]) / 7
+    joint(
+        "lkj_cholesky(a)",
+        value,
+        "3, 3",
+        lkj_of_root,
+        {"a": 2.5, "x": 0.3, "b": -0.4},
+        means,
+        squares - means**2,
+    )
+
+
+def sums_to_zero():
+    def singular(call, value, precision, point):
+        covariance = np.linalg.pinv(precision)
+
+        def peer(a, x):
+            return stats.multivariate_normal(cov=a * a * covariance, allow_singular=True).logpdf(point(x))
+
+        size = len(precision)
+        joint(
+            call, value, str(size), peer, {"a": 1.5, "x": 0.3}, np.zeros(size), 1.5**2 * np.diag(covariance)
+        )
+
+    singular("sum_to_zero_normal(a)", "[x, 1, -1 - x]", np.eye(3) - 1 / 3, lambda x: [x, 1, -1 - x])
+    path = np.array([[1, -1, 0], [-1, 2, -1], [0, -1, 1]])
+    singular("icar([1, 2], [2, 3], a)", "[x, 1, -1 - x]", path, lambda x: [x, 1, -1 - x])
+
 
 if __name__ == "__main__":
-    for group in (real_line, positive, bounded, discrete, multivariate):
+    for group in (real_line, extremes, positive, bounded, discrete, multivariate, sums_to_zero):
         group()
     print("[\n" + ",\n".join(json.dumps(row, allow_nan=False) for row in ROWS) + "\n]")

@@ -43,7 +43,7 @@ def invertible(point):
 def test_the_table_covers_the_library():
     text = "".join(path.read_text() for path in (ROOT / "stdlib").glob("*.model"))
     defined = set(re.findall(r"distribution ([a-z]\w+)\(", text)) - IMPROPER
-    assert {row["call"].partition("(")[0] for row in TABLE} == defined
+    assert {row["call"].partition("(")[0] for row in TABLE} == defined | {"zero_inflated", "hurdle"}
     documented = (ROOT / "docs" / "distributions.md").read_text()
     assert all(f"`{name}(" in documented for name in defined | IMPROPER)
 
@@ -86,7 +86,7 @@ def test_draws_quantiles_and_density_agree(reckon, row):
     """Random draws, quantiles of Sobol points, and the integral of the density, all on the first arguments."""
     first = row["points"][0]
     law = substituted(row["call"], dict(zip(row["names"], first["at"])))
-    counts = law.startswith("multinomial")
+    counts = "multinomial" in law
     if "shape" in row:
         text = f"{'output' if counts else 'param'} x[{row['shape']}] ~ {law}"
         expected = list(zip(row["means"], row["sds"]))

@@ -7,6 +7,7 @@
 
 #include "compiler/front/core/growth.h"
 #include "compiler/front/core/predictor_gaps.h"
+#include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "stdlib/native/native.h"
 
@@ -124,6 +125,15 @@ Value call_routine(Context& context, std::string_view name, const std::vector<Va
   }
   const Exprs subscripts = joined(ir::subscripts_of(family.indices), joined(result_axes, ones));
   return {result_axes, context.graph.load(family.array, subscripts)};
+}
+
+std::optional<std::vector<double>> fixed_numbers(Context& context, const Value& value) {
+  context.bind_known();
+  const auto is_own = [&](Expr index) { return std::ranges::count(value.axes, index) > 0; };
+  const bool is_fixed =
+      value.element.known() && std::ranges::all_of(value.element->indices, is_own) &&
+      std::ranges::all_of(value.extents(), [](Expr extent) { return extent.is(Op::constant); });
+  return is_fixed ? std::optional(ir::tabulate(value.axes, value.element)) : std::nullopt;
 }
 
 Value uniform_draws(Context& context, const Exprs& extents) {

@@ -20,6 +20,9 @@ Value contiguous(Context& context, const Value& value);
 Value call_routine(Context& context, std::string_view name, const std::vector<Value>& arguments,
                    const Exprs& extents);
 
+// The elements of an array that the data alone decide, and that no open index changes; else nothing.
+std::optional<std::vector<double>> fixed_numbers(Context& context, const Value& value);
+
 // A fresh variate on (0, 1) for each value of the open indices, and each element.
 Value uniform_draws(Context& context, const Exprs& extents = {});
 

@@ -24,7 +24,6 @@ class BoundedDistribution : public Distribution {
     inner = lower_distribution(scope, *given[0].value);
     require_scalar(*inner);
     proper = inner->proper;
-    has_atoms = inner->has_atoms;
     leading = inner->leading;
     for (std::size_t side = 0; side < bounds_.size(); ++side) {
       if (const Expression* bound = given[side + 1].value) {
@@ -36,6 +35,7 @@ class BoundedDistribution : public Distribution {
 
   void open(const DrawPosition& place) override {
     inner->open(place);
+    has_atoms = inner->has_atoms;
     valid_arguments = inner->valid_arguments;
     own.integer = inner->support.integer;
     open_bound(place, bounds_[0], own.lower, Op::ceil);
@@ -56,7 +56,12 @@ class BoundedDistribution : public Distribution {
     return apply(Op::minimum, apply(Op::maximum, x, own.lower.value), own.upper.value);
   }
   // The point whose lower tail is all that lies strictly below x.
-  [[nodiscard]] Expr just_below(Expr x) const { return own.integer ? x - 1 : x; }
+  [[nodiscard]] Expr just_below(Expr x) const {
+    if (inner->has_atoms && !own.integer) {
+      return x - apply(Op::maximum, 0x1p-52 * apply(Op::abs, x), context.graph.real(1e-300));
+    }
+    return own.integer ? x - 1 : x;
+  }
   Checks within_bounds(const CheckedValue& x) {
     return check_domain(context, own, x, fmt::format("the {} {}", name, inner->name));
   }

@@ -17,7 +17,9 @@ Domain lower_domain(const Scope& scope, const syntax::Domain& written) {
       {"ordered", ir::Constraint::ordered},
       {"simplex", ir::Constraint::simplex},
       {"covariance", ir::Constraint::covariance},
-      {"correlation", ir::Constraint::correlation}};
+      {"correlation", ir::Constraint::correlation},
+      {"cholesky_correlation", ir::Constraint::cholesky_correlation},
+      {"sum_to_zero", ir::Constraint::sum_to_zero}};
   const auto lower_limit = [&](const syntax::Bound& bound) {
     return Limit{lower_scalar(scope, bound.value, "a bound"), bound.closed,
                  std::string(bound.value.span.text())};
@@ -85,6 +87,9 @@ class DefinedDistribution : public Distribution {
     for (const Statement& let : definition_.lets) {
       context.lowering.local_statement(scope_, let);
     }
+    if (find_part("groups") != nullptr) {
+      open_groups();
+    }
   }
 
   Expr log_density(const Value& x) override {
@@ -123,13 +128,31 @@ class DefinedDistribution : public Distribution {
     return apply_part(tail == Tail::lower ? "log_cdf" : "log_ccdf", {x}, {}).element;
   }
 
-  // A bound that is an argument goes by the user's spelling of it.
+  // Numbers the groups in the order of their first elements.
+  void open_groups() {
+    const auto given = fixed_numbers(context, apply_part("groups", {}, support.extents));
+    if (!given || !std::ranges::all_of(*given, [](double group) { return group >= 0; })) {
+      throw Error(span, fmt::format("the groups of {} must be fixed by the data, and be 0 or more", name));
+    }
+    std::map<double, int> numbers = {{0, 0}};
+    for (const double group : *given) {
+      support.groups.push_back(numbers.try_emplace(group, numbers.size()).first->second);
+    }
+    if (std::ranges::count(support.groups, 1) == std::ssize(support.groups)) {
+      support.groups.clear();
+    }
+  }
+
+  // A bound that is an argument goes by the user's spelling of it, and one of the library's helpers by its
+  // value.
   [[nodiscard]] Domain domain_of(const syntax::Domain& written) const {
     Domain domain = lower_domain(scope_, written);
     for (Limit* limit : {&domain.lower, &domain.upper}) {
       const auto is_it = [&](const Input& input) { return input.argument.name == limit->name; };
       if (const auto input = std::ranges::find_if(inputs_, is_it); input != inputs_.end()) {
         limit->name = input->passed ? input->argument.span.text() : "";
+      } else if (limit->name.starts_with('_') && in_library(definition_.name.span)) {
+        limit->name.clear();
       }
     }
     return domain;

@@ -15,10 +15,9 @@ namespace {
 using Combinator = DistributionPointer (*)(const Scope&, const Expression&);
 
 const std::map<std::string_view, Combinator>& combinators() {
-  static const std::map<std::string_view, Combinator> table = {{"truncated", lower_truncated},
-                                                               {"censored", lower_censored},
-                                                               {"ordered", lower_ordered},
-                                                               {"mixture", lower_mixture}};
+  static const std::map<std::string_view, Combinator> table = {
+      {"truncated", lower_truncated}, {"censored", lower_censored},         {"ordered", lower_ordered},
+      {"mixture", lower_mixture},     {"zero_inflated", lower_extra_zeros}, {"hurdle", lower_extra_zeros}};
   return table;
 }
 
@@ -92,7 +91,10 @@ Exprs Distribution::free_extents() const {
   switch (support.constraint) {
     case ir::Constraint::simplex:
       return {support.extents[0] - 1};
+    case ir::Constraint::sum_to_zero:
+      return {support.extents[0] - (support.groups.empty() ? 1 : std::ranges::max(support.groups))};
     case ir::Constraint::covariance:
+    case ir::Constraint::cholesky_correlation:
     case ir::Constraint::correlation: {
       const Expr size = support.extents[0];
       const Expr other = support.constraint == ir::Constraint::covariance ? size + 1 : size - 1;
@@ -125,6 +127,16 @@ void require_alike(const Distribution& first, const Distribution& other) {
   if (first.rank != other.rank) {
     throw Error(other.span,
                 fmt::format("draws from {} and {} have different shapes", first.name, other.name));
+  }
+  const auto differ_in = [&](ir::Constraint constraint) {
+    return (first.support.constraint == constraint) != (other.support.constraint == constraint);
+  };
+  if (differ_in(ir::Constraint::sum_to_zero) || differ_in(ir::Constraint::cholesky_correlation) ||
+      first.support.groups != other.support.groups) {
+    throw Error(
+        other.span,
+        fmt::format("{} and {} constrain their draws in different ways, so their densities do not compare",
+                    first.name, other.name));
   }
   if (first.support.integer != other.support.integer) {
     throw Error(

@@ -104,6 +104,7 @@ DistributionPointer lower_truncated(const Scope& scope, const Expression& call);
 DistributionPointer lower_censored(const Scope& scope, const Expression& call);
 DistributionPointer lower_ordered(const Scope& scope, const Expression& call);
 DistributionPointer lower_mixture(const Scope& scope, const Expression& call);
+DistributionPointer lower_extra_zeros(const Scope& scope, const Expression& call);
 DistributionPointer lower_conditional_distribution(const Scope& scope, const Expression& conditional);
 
 // The indices of an array of draws: `named` are open already, and `extents` are its other dimensions, of

@@ -60,6 +60,37 @@ class DomainChecks {
     check.message.note("divide it by its sum");
   }
 
+  void check_zero_sum(const std::vector<int>& groups) {
+    const Value& x = subject_.value;
+    const Value sizes(x.axes, apply(Op::abs, x.element));
+    const auto is_rounding = [](Expr total, Expr size) {
+      return less_equal(apply(Op::abs, total), rounding_allowance * size);
+    };
+    if (groups.empty()) {
+      const Expr total = reduce(Op::sum, x);
+      Check& check = of_whole(is_rounding(total, reduce(Op::sum, sizes)), "add up to 0");
+      check.message << " adds up to " << total;
+      check.message.note("subtract its mean");
+      return;
+    }
+    const ZeroSumGroups layout(context_, groups);
+    const Value total = layout.totals(x);
+    const Expr holds = is_rounding(total.element, layout.totals(sizes)(total.axes));
+    Check& check = of_whole(holds, "add up to 0 in each connected group", reduce(Op::sum, x));
+    check.message << " adds up to " << total.element << " in that of element "
+                  << layout.first_member(total.axes[0]);
+    check = for_all(total.axes, check);
+  }
+
+  void check_unit_rows() {
+    const Value& root = subject_.value;
+    const Expr length = reduce(Op::sum, {root.axes[1]}, square(root.element));
+    Check& check = of_whole(less(apply(Op::abs, length - 1), context_.graph.real(rounding_allowance)),
+                            "have rows of length 1", reduce(Op::sum, root));
+    check.message << " has the length " << sqrt(length) << " in row " << root.axes[0];
+    check = for_all({root.axes[0]}, check);
+  }
+
   void check_order() {
     const Value& x = subject_.value;
     const Expr k = context_.axis(x.extent(0) - 1);
@@ -140,11 +171,13 @@ class DomainChecks {
     demand(subject_.value.axes, condition, need, is_count ? "a count from " : "a value that is ");
   }
 
-  // Its message is left for the caller to finish.
-  Check& of_whole(Expr condition, std::string_view need) {
+  // Its message is left for the caller to finish. It names the indices that `whole` uses, or else the
+  // condition.
+  Check& of_whole(Expr condition, std::string_view need, Expr whole = {}) {
     Check check{condition, Message(subject_.span), argument_.empty()};
     check.message << (argument_.empty() ? "a draw from " : "the " + argument_ + " of ") << owner_ << " must "
-                  << need << ", but " << context_.mention(condition, subject_.text(), subject_.subscripts);
+                  << need << ", but "
+                  << context_.mention(whole ? whole : condition, subject_.text(), subject_.subscripts);
     return checks.emplace_back(std::move(check));
   }
 
@@ -172,12 +205,48 @@ bool has_constraint(const Context& context, const Value& value, ir::Constraint c
 
 }  // namespace
 
+ZeroSumGroups::ZeroSumGroups(Context& context, const std::vector<int>& groups)
+    : members(std::ranges::max(groups) + 1), context_(context) {
+  for (int element = 0; element < std::ssize(groups); ++element) {
+    members[groups[element]].push_back(element);
+  }
+  std::vector<double> listed;
+  std::vector<double> starts = {1};
+  for (const std::vector<int>& group : std::span(members).subspan(1)) {
+    for (const int element : group) {
+      listed.push_back(element + 1);
+    }
+    starts.push_back(static_cast<double>(listed.size() + 1));
+  }
+  listed_ = context.graph.known_array("group_member", Type::integer, {std::ssize(listed)}, listed);
+  starts_ = context.graph.known_array("group_start", Type::integer, {std::ssize(starts)}, starts);
+}
+
+Value ZeroSumGroups::totals(const Value& terms) const {
+  ir::Graph& graph = context_.graph;
+  const Expr group = graph.index(std::ssize(members) - 1);
+  if (members.size() == 1) {
+    return {{group}, graph.real(0)};
+  }
+  const Expr place = graph.index(graph.load(starts_, {group}), graph.load(starts_, {group + 1}) - 1);
+  return {{group}, sum(place, terms({graph.load(listed_, {place})}))};
+}
+
+Expr ZeroSumGroups::first_member(Expr group) const {
+  return context_.graph.load(listed_, {context_.graph.load(starts_, {group})});
+}
+
 Checks check_domain(Context& context, const Domain& domain, const CheckedValue& subject,
                     const std::string& owner, const std::string& argument) {
   DomainChecks made(context, subject, owner, argument);
   made.check_elements(domain);
-  if (domain.triangular) {
+  if (domain.triangular && !has_constraint(context, subject.value, ir::Constraint::cholesky_correlation)) {
     made.check_triangle();
+  }
+  // Two parameters may both add up to 0, but in different groups.
+  if (domain.constraint == ir::Constraint::sum_to_zero) {
+    made.check_zero_sum(domain.groups);
+    return made.checks;
   }
   if (domain.constraint == ir::Constraint::none ||
       has_constraint(context, subject.value, domain.constraint)) {
@@ -187,6 +256,9 @@ Checks check_domain(Context& context, const Domain& domain, const CheckedValue& 
     made.check_simplex();
   } else if (domain.constraint == ir::Constraint::ordered) {
     made.check_order();
+  } else if (domain.constraint == ir::Constraint::cholesky_correlation) {
+    made.check_triangle();
+    made.check_unit_rows();
   } else {
     if (domain.constraint == ir::Constraint::correlation) {
       made.check_unit_diagonal();

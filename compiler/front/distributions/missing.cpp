@@ -204,8 +204,9 @@ void IncompleteData::finish() {
       make_output(gaps);
     } else if (gaps.censored) {
       throw Error(parameter.span,
-                  fmt::format("{} is missing and censored, so nothing else can depend on it",
-                              describe_element(parameter.name, absent_->shape, gaps.cells.front())),
+                  fmt::format("{} is missing and {}, so nothing else can depend on it",
+                              describe_element(parameter.name, absent_->shape, gaps.cells.front()),
+                              gaps.statement->value->text == "censored" ? "censored" : "partly discrete"),
                   {"fill it in, or drop its row"});
     }
   }

@@ -55,6 +55,7 @@ class MixtureDistribution : public Distribution {
     };
     support.integer = first.integer;
     support.extents = first.extents;
+    support.groups = first.groups;
     support.constraint =
         std::ranges::all_of(components_, shares_constraint) ? first.constraint : ir::Constraint::none;
     support.lower.value = combine(

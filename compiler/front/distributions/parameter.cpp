@@ -162,6 +162,12 @@ class ParameterBuilder {
 }  // namespace
 
 void require_prior(const Distribution& distribution) {
+  if (distribution.has_atoms && distribution.name != "censored") {
+    throw Error(distribution.span,
+                fmt::format("this {} is partly discrete and partly continuous, so it cannot be a prior",
+                            distribution.name),
+                {"use two parameters: a bernoulli for which part applies, and one for the continuous value"});
+  }
   if (distribution.has_atoms) {
     throw Error(distribution.span, "a censored distribution describes observations, and cannot be a prior",
                 {"to restrict a parameter to a range, use truncated"});

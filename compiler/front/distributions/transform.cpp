@@ -75,15 +75,89 @@ Interval interval_of(const Domain& support, const Value& x, const Exprs& axes) {
   return {select(is_first, support.lower.value, x({axes[0] - 1})), support.upper.value};
 }
 
-// A reflection takes the coordinates, with a 0 appended, to centred logs. It treats all proportions alike.
-Constrained to_simplex(Context& context, const Value& u, Expr size) {
+// A reflection takes the coordinates, with a 0 appended, to a vector that adds up to 0. It keeps lengths and
+// volumes, and so treats all elements alike.
+Value to_zero_sum(Context& context, const Value& u, Expr size, std::string name_of_total) {
   const Expr k = context.axis(size);
-  const Expr total = store(context, reduce(Op::sum, u), "simplex_total").element;
+  const Expr total = store(context, reduce(Op::sum, u), std::move(name_of_total)).element;
   const Expr shifted = u({k}) - total / (size - sqrt(size));
-  const Value centred =
-      store(context, {{k}, select(less(k, size), shifted, total / sqrt(size))}, "simplex_centred");
+  return {{k}, select(less(k, size), shifted, total / sqrt(size))};
+}
+
+Value from_zero_sum(const Value& x, const Exprs& axes) {
+  const Expr size = x.extent(0);
+  return {axes, x(axes) + x({size}) / (sqrt(size) - 1)};
+}
+
+// The same reflection within each group. Every element but the last of a group has a coordinate.
+class GroupReflection {
+ public:
+  GroupReflection(Context& context, const std::vector<int>& groups)
+      : context_(context), groups_(groups), layout_(context, groups) {}
+
+  [[nodiscard]] Value constrain(const Value& u) const {
+    std::vector<double> coordinates;
+    std::vector<double> weights;
+    double count = 0;
+    for (int element = 0; element < std::ssize(groups_); ++element) {
+      const double size = size_of_group(element);
+      count += is_last(element) ? 0 : 1;
+      coordinates.push_back(is_last(element) ? 0 : count);
+      weights.push_back(
+          groups_[element] == 0 ? 0 : 1 / (is_last(element) ? std::sqrt(size) : std::sqrt(size) - size));
+    }
+    const Expr k = context_.graph.index(std::ssize(groups_));
+    const Expr first = context_.graph.integer(1);
+    const Expr coordinate = table("coordinate", Type::integer, coordinates, k);
+    const Value own({k}, select(less(coordinate, first), context_.graph.real(0),
+                                u({apply(Op::maximum, coordinate, first)})));
+    if (layout_.members.size() == 1) {
+      return own;
+    }
+    const Value totals = store(context_, layout_.totals(own), "group_total");
+    const Expr group = table("group", Type::integer, {groups_.begin(), groups_.end()}, k);
+    return {
+        {k},
+        own.element + table("weight", Type::real, weights, k) * totals({apply(Op::maximum, group, first)})};
+  }
+
+  [[nodiscard]] Value unconstrain(const Value& x, Expr axis) const {
+    std::vector<double> elements;
+    std::vector<double> lasts;
+    std::vector<double> weights;
+    for (int element = 0; element < std::ssize(groups_); ++element) {
+      if (!is_last(element)) {
+        elements.push_back(element + 1);
+        lasts.push_back(layout_.members[groups_[element]].back() + 1);
+        weights.push_back(groups_[element] == 0 ? 0 : 1 / (std::sqrt(size_of_group(element)) - 1));
+      }
+    }
+    const Expr own = x({table("element", Type::integer, elements, axis)});
+    const Expr last = x({table("last", Type::integer, lasts, axis)});
+    return {{axis}, own + table("weight", Type::real, weights, axis) * last};
+  }
+
+ private:
+  [[nodiscard]] bool is_last(int element) const {
+    return groups_[element] > 0 && layout_.members[groups_[element]].back() == element;
+  }
+  [[nodiscard]] double size_of_group(int element) const {
+    return static_cast<double>(layout_.members[groups_[element]].size());
+  }
+  [[nodiscard]] Expr table(const char* name, Type type, const std::vector<double>& values, Expr place) const {
+    return context_.graph.load(context_.graph.known_array(name, type, {std::ssize(values)}, values), {place});
+  }
+
+  Context& context_;
+  const std::vector<int>& groups_;
+  ZeroSumGroups layout_;
+};
+
+// The coordinates are those of the centred logs.
+Constrained to_simplex(Context& context, const Value& u, Expr size) {
+  const Value centred = store(context, to_zero_sum(context, u, size, "simplex_total"), "simplex_centred");
   const Expr log_total = store(context, reduce(Op::log_sum_exp, centred), "simplex_scale").element;
-  return {{{k}, exp(centred.element - log_total)}, 0.5 * log(size) - size * log_total};
+  return {{centred.axes, exp(centred.element - log_total)}, 0.5 * log(size) - size * log_total};
 }
 
 Value from_simplex(const Value& x, const Exprs& axes) {
@@ -150,29 +224,42 @@ Expr log_cosh(Expr u) {
   return u + apply(Op::log1p_exp, -2.0 * u) - std::numbers::ln2;
 }
 
-// The coordinates are the inverse tanh of the partial correlations (Lewandowski, Kurowicka and Joe 2009).
-Constrained to_correlation(Context& context, const Value& u, Expr size) {
-  const Triangle triangle(context, size, false);
+// The lower factor of a correlation matrix. The coordinates are the inverse tanh of the partial correlations
+// (Lewandowski, Kurowicka and Joe 2009), and `shrink` has their log_cosh.
+Value correlation_root(Context& context, const Triangle& triangle, const Value& u, const Value& shrink,
+                       Expr size) {
   const Expr zero = context.graph.real(0);
-  const Value shrink = store(context, {u.axes, log_cosh(u.element)}, "log_cosh");
   const Expr i = context.axis(size);
   const Expr j = context.axis(size);
   const Expr m = context.axis(size);
   const Expr left = exp(-sum(m, select(both(less(m, j), less(m, i)), shrink({triangle.place(i, m)}), zero)));
   const Expr partial = 2.0 * apply(Op::inv_logit, 2.0 * u({triangle.place(i, j)})) - 1;
-  const Expr root = select(less(j, i), partial, select(equal(i, j), context.graph.real(1), zero)) * left;
-  Value product = outer_square(context, {{i, j}, root});
+  return {{i, j}, select(less(j, i), partial, select(equal(i, j), context.graph.real(1), zero)) * left};
+}
+
+Constrained to_correlation(Context& context, const Value& u, Expr size) {
+  const Triangle triangle(context, size, false);
+  const Value shrink = store(context, {u.axes, log_cosh(u.element)}, "log_cosh");
+  Value product = outer_square(context, correlation_root(context, triangle, u, shrink, size));
   product.element = select(equal(product.axes[0], product.axes[1]), context.graph.real(1), product.element);
   return {product,
           -reduce(Op::sum, shrink.axes, (size - triangle.column(shrink.axes[0]) + 1) * shrink.element)};
 }
 
-Value from_correlation(Context& context, const Value& x, const Exprs& axes) {
-  const Triangle triangle(context, x.extent(0), false);
-  const Value root = cholesky_factor(context, x);
+// The Jacobian is that of the elements below the diagonal.
+Constrained to_correlation_root(Context& context, const Value& u, Expr size) {
+  const Triangle triangle(context, size, false);
+  const Value shrink = store(context, {u.axes, log_cosh(u.element)}, "log_cosh");
+  const Expr power = triangle.row(shrink.axes[0]) - triangle.column(shrink.axes[0]) + 1;
+  return {correlation_root(context, triangle, u, shrink, size),
+          -reduce(Op::sum, shrink.axes, power * shrink.element)};
+}
+
+Value from_correlation_root(Context& context, const Value& root, const Exprs& axes) {
+  const Triangle triangle(context, root.extent(0), false);
   const Expr i = triangle.row(axes[0]);
   const Expr j = triangle.column(axes[0]);
-  const Expr m = context.axis(x.extent(0));
+  const Expr m = context.axis(root.extent(0));
   const Expr partial =
       root({i, j}) / sqrt(sum(m, select(less(m, j), context.graph.real(0), square(root({i, m})))));
   return {axes, 0.5 * (apply(Op::log1p, partial) - apply(Op::log1p, -partial))};
@@ -188,6 +275,12 @@ Constrained constrain(Context& context, const Domain& support, const Value& coor
       return to_covariance(context, coordinates, support.extents[0]);
     case ir::Constraint::correlation:
       return to_correlation(context, coordinates, support.extents[0]);
+    case ir::Constraint::cholesky_correlation:
+      return to_correlation_root(context, coordinates, support.extents[0]);
+    case ir::Constraint::sum_to_zero:
+      return {support.groups.empty() ? to_zero_sum(context, coordinates, support.extents[0], "total")
+                                     : GroupReflection(context, support.groups).constrain(coordinates),
+              context.graph.real(0)};
     default:
       break;
   }
@@ -203,7 +296,12 @@ Value unconstrain(Context& context, const Domain& support, const Value& x, const
     case ir::Constraint::covariance:
       return from_covariance(context, x, axes);
     case ir::Constraint::correlation:
-      return from_correlation(context, x, axes);
+      return from_correlation_root(context, cholesky_factor(context, x), axes);
+    case ir::Constraint::cholesky_correlation:
+      return from_correlation_root(context, x, axes);
+    case ir::Constraint::sum_to_zero:
+      return support.groups.empty() ? from_zero_sum(x, axes)
+                                    : GroupReflection(context, support.groups).unconstrain(x, axes[0]);
     default:
       return {axes, interval_of(support, x, axes).unconstrain(x(axes))};
   }

@@ -227,7 +227,8 @@ class LabelOrderCheck {
       if (call.text == "log_density") {
         check_outcome(call.operands[0], held, argument.span);
       } else if (!is_own_distribution &&
-                 !is_among(call.text, {"size", "missing", "min", "max", "sort", "transpose"})) {
+                 !is_among(call.text, {"size", "missing", "min", "max", "sort", "transpose", "concatenate",
+                                       "indicators", "icar"})) {
         warn_of_arithmetic(held, argument.span);
       }
     }
@@ -285,7 +286,7 @@ class LabelOrderCheck {
       return;
     }
     if (distribution.kind == Expression::Kind::conditional ||
-        is_among(distribution.text, {"mixture", "truncated", "censored"})) {
+        is_among(distribution.text, {"mixture", "truncated", "censored", "zero_inflated", "hurdle"})) {
       for (const Expression& part : distribution.operands) {
         check_outcome(part, outcome, span);
       }

@@ -9,73 +9,13 @@
 #include "compiler/front/core/matrices.h"
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/functions.h"
+#include "compiler/front/lower/array_functions/array_functions.h"
 #include "compiler/front/lower/arrays.h"
 #include "compiler/front/lower/data_functions.h"
 #include "stdlib/native/native.h"
 
 namespace reckon::front {
 namespace {
-
-// A call of a built-in function, whose arguments are lowered as it asks for them.
-struct Call {
-  const Scope& scope;
-  const Expression& written;
-  Context& context = scope.context;
-
-  [[nodiscard]] std::size_t count() const { return written.operands.size(); }
-  [[nodiscard]] Span span() const { return context.blame(written.span); }
-
-  [[nodiscard]] Value value(std::size_t k) const {
-    Value lowered = lower(scope, written.operands[k]);
-    context.enter(written.span);
-    return lowered;
-  }
-
-  [[nodiscard]] Value map(const std::function<Expr(const Exprs&)>& operation) const {
-    return elementwise(values(), span(), written.text, operation);
-  }
-
-  [[nodiscard]] std::vector<Value> values() const {
-    std::vector<Value> lowered;
-    lowered.reserve(count());
-    for (std::size_t k = 0; k < count(); ++k) {
-      lowered.push_back(value(k));
-    }
-    return lowered;
-  }
-
-  void expect(bool fits, std::size_t k, const Value& given, std::string_view wanted) const {
-    if (!fits) {
-      throw Error(
-          context.blame(written.operands[k].span),
-          fmt::format("{} needs {}, but is given {}", written.text, wanted, describe_shape(given.extents())));
-    }
-  }
-
-  [[nodiscard]] Value vector(std::size_t k) const {
-    Value given = value(k);
-    expect(given.rank() == 1, k, given, "a vector");
-    return given;
-  }
-
-  [[nodiscard]] Value square_matrix(std::size_t k) const {
-    const Value given = value(k);
-    expect(given.rank() == 2 && same_extents({given.extent(0)}, {given.extent(1)}), k, given,
-           "a square matrix");
-    return contiguous(context, given);
-  }
-
-  // The library's arguments are checked already.
-  [[nodiscard]] Value checked(Value result, Expr condition, std::string_view need) const {
-    if (!in_library(written.span)) {
-      Check check{condition, Message(written.operands[0].span)};
-      check.message << written.text << " needs " << need << ", and "
-                    << context.mention(condition, written.operands[0].span.text()) << " is not";
-      result.element = enforce({check}, result.element, ir::not_a_number);
-    }
-    return result;
-  }
-};
 
 template <Op op>
 Value operation(const Call& call) {
@@ -242,6 +182,15 @@ Value required(const Call& call) {
   return {value.axes, enforce({check}, value.element, -ir::infinity)};
 }
 
+// _checked(x, condition, "what x must be"): x, for the library's functions, which have no domains.
+Value checked_argument(const Call& call) {
+  return elementwise({call.value(0), call.value(1)}, call.span(), call.written.text, [&](const Exprs& x) {
+    Check check{is_nonzero(x[1]), Message(call.span())};
+    check.message << call.written.operands[2].text << ", but is " << x[0];
+    return enforce({check}, x[0], ir::not_a_number);
+  });
+}
+
 Value of_distribution(const Call& call) {
   return lower_distribution_function(call.scope, call.written);
 }
@@ -304,6 +253,18 @@ const std::map<std::string_view, Builtin>& builtins() {
          return call_routine(call.context, "log_determinant", {call.square_matrix(0)}, {});
        }},
       {"interpolate", interpolated},
+      {"argmax", lower_argmax},
+      {"argmin", lower_argmin},
+      {"rank", lower_rank},
+      {"concatenate", lower_concatenate},
+      {"indicators", lower_indicators},
+      {"spline_knots", lower_spline_knots},
+      {"b_spline", lower_b_spline},
+      {"distances", lower_distances},
+      {"_edges", lower_edges},
+      {"_components", lower_components},
+      {"_laplacian_log_determinant", lower_laplacian_log_determinant},
+      {"_intrinsic_field", lower_intrinsic_field},
 
       {"missing", of_data<lower_missing>},
       {"which", of_data<lower_which>},
@@ -316,6 +277,9 @@ const std::map<std::string_view, Builtin>& builtins() {
       {"quantile", of_distribution},
       {"given", was_given},
       {"_require", required},
+      {"_checked", checked_argument},
+      {"_is_data",
+       [](const Call& call) -> Value { return call.context.graph.boolean(call.value(0).element.known()); }},
   };
   return table;
 }

@@ -223,7 +223,8 @@ class StatementResolver : public Resolver {
         value(bound->value);
       }
     }
-    const bool of_vector = own.constraint == "simplex" || own.constraint == "ordered";
+    const bool of_vector =
+        own.constraint == "simplex" || own.constraint == "ordered" || own.constraint == "sum_to_zero";
     const bool fits = of_vector
                           ? own.sizes.size() == 1
                           : own.sizes.size() == 2 && own.sizes[0].span.text() == own.sizes[1].span.text();
@@ -268,8 +269,11 @@ class StatementResolver : public Resolver {
   }
 
   void parts(const syntax::Distribution& own) {
-    const std::vector<std::string> known = {"log_density", "log_cdf",        "log_ccdf",
-                                            "quantile",    "upper_quantile", "draw"};
+    std::vector<std::string> known = {"log_density", "log_cdf",        "log_ccdf",
+                                      "quantile",    "upper_quantile", "draw"};
+    if (own.support.constraint == "sum_to_zero") {
+      known.emplace_back("groups");
+    }
     std::set<std::string> seen;
     for (const syntax::Function& part : own.parts) {
       const std::string& name = part.name.text;
@@ -281,9 +285,10 @@ class StatementResolver : public Resolver {
         throw Error(part.name.span, fmt::format("{} already has a {}", own.name.text, name));
       }
       in_draw = name == "draw";
-      if (part.arguments.size() != (in_draw ? 0 : 1)) {
+      const bool takes_nothing = in_draw || name == "groups";
+      if (part.arguments.size() != (takes_nothing ? 0 : 1)) {
         throw Error(part.name.span,
-                    fmt::format("{} takes {}", name, in_draw ? "no arguments" : "one argument"));
+                    fmt::format("{} takes {}", name, takes_nothing ? "no arguments" : "one argument"));
       }
       body(part);
     }

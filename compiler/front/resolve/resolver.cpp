@@ -32,6 +32,12 @@ const std::map<std::string_view, std::string_view>& foreign_names() {
       {"inv_gamma", "inverse_gamma(shape, scale)"},
       {"inv_wishart", "inverse_wishart(df, scale)"},
       {"lkj_corr", "lkj(eta)"},
+      {"lkj_corr_cholesky", "lkj_cholesky(eta)"},
+      {"zero_inflated_poisson", "zero_inflated(poisson(rate), p)"},
+      {"hurdle_poisson", "hurdle(poisson(rate), p)"},
+      {"zero_sum_normal", "sum_to_zero_normal(sd)"},
+      {"gev", "generalized_extreme_value(location, scale, shape)"},
+      {"wald", "inverse_gaussian(mean, shape)"},
       {"multi_normal_cholesky", "multi_normal(mean, cholesky = L)"},
       {"pow", "a^b"},
       {"square", "x^2"},
@@ -50,6 +56,10 @@ const std::map<std::string_view, std::string_view>& foreign_names() {
       {"diag_matrix", "diagonal(x)"},
       {"cholesky_decompose", "cholesky(A)"},
       {"rep_vector", "[x for i in 1:n]"},
+      {"append_row", "concatenate(a, b)"},
+      {"c", "[a, b], or concatenate(a, b) for vectors"},
+      {"bs", "b_spline(x, spline_knots(x, count))"},
+      {"gp_exp_quad_cov", "squared_exponential_covariance(distances(x), sd, length_scale)"},
       {"ifelse", "if c then a else b"},
   };
   return table;
@@ -85,7 +95,8 @@ void require_count(const Expression& call, std::size_t least, std::size_t most) 
 }
 
 bool takes_text(const Expression& builtin, std::size_t place) {
-  return builtin.text == "date" || (builtin.text == "_require" && place == 1);
+  return builtin.text == "date" || (builtin.text == "_require" && place == 1) ||
+         (builtin.text == "_checked" && place == 2);
 }
 
 }  // namespace
@@ -323,11 +334,21 @@ void Resolver::combinator(const Expression& expression) {
     std::for_each(operands.begin() + 1, operands.end(),
                   [&](const Expression& component) { distribution_call(component); });
   } else {
-    const std::vector<MatchedArgument> given = match_arguments(expression, bounding_formals());
+    const bool adds_zeros = expression.text == "zero_inflated" || expression.text == "hurdle";
+    const std::vector<MatchedArgument> given =
+        match_arguments(expression, adds_zeros ? extra_zeros_formals() : bounding_formals());
+    if (adds_zeros && given[1].value->kind == Expression::Kind::call &&
+        definitions.function(given[1].value->name()) == nullptr &&
+        definitions.distribution(given[1].value->name()) != nullptr) {
+      throw Error(
+          expression.span,
+          fmt::format("{} takes a distribution first, and then the probability of 0", expression.text),
+          {fmt::format("for example: {}(poisson(rate), p)", expression.text)});
+    }
     distribution_call(*given[0].value);
-    for (const MatchedArgument& bound : std::span(given).subspan(1)) {
-      if (bound.value != nullptr) {
-        value(*bound.value);
+    for (const MatchedArgument& other : std::span(given).subspan(1)) {
+      if (other.value != nullptr) {
+        value(*other.value);
       }
     }
   }

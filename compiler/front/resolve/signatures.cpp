@@ -54,6 +54,11 @@ std::span<const BuiltinHelp> builtin_help() {
       {"cumulative_sum", "cumulative_sum(x): the running totals of a vector"},
       {"softmax", "softmax(x): exp(x), scaled to add up to 1"},
       {"sort", "sort(x): a vector in rising order"},
+      {"argmax", "argmax(x): the first index at which a vector is greatest"},
+      {"argmin", "argmin(x): the first index at which a vector is least"},
+      {"rank", "rank(x): for each element of a vector, 1 plus the number of smaller ones"},
+      {"concatenate",
+       "concatenate(a, b, ...): scalars and vectors end to end, or matrices one above another"},
       {"transpose", "transpose(A): the rows as columns"},
       {"identity", "identity(n): the n by n identity matrix"},
       {"diagonal", "diagonal(x): the matrix with a vector on its diagonal, or the diagonal of a matrix"},
@@ -62,6 +67,15 @@ std::span<const BuiltinHelp> builtin_help() {
       {"inverse", "inverse(A): the inverse of a matrix"},
       {"log_determinant", "log_determinant(A): the log of the absolute value of the determinant"},
       {"interpolate", "interpolate(x, xs, ys): linear between the points, and constant beyond them"},
+      {"indicators",
+       "indicators(g, J): a row for each element of g, with 1 in column g[i] of J and 0 elsewhere"},
+      {"spline_knots",
+       "spline_knots(x, count): knots from min(x) to max(x), at quantiles of its distinct values"},
+      {"b_spline",
+       "b_spline(x, knots), b_spline(x, knots, degree): size(knots) + degree - 1 basis functions at each x; "
+       "cubic by default"},
+      {"distances",
+       "distances(x), distances(x, y): between each pair of elements of vectors, or of rows of matrices"},
       {"missing", "missing(x): whether each cell of an input is missing"},
       {"which", "which(c): the indices at which a vector of data is true"},
       {"date", R"(date("2021-03-01"): the number of days since 1970-01-01)"},
@@ -74,6 +88,9 @@ std::span<const BuiltinHelp> builtin_help() {
       {"censored", "censored(d, lower, upper): an observation at a bound lies at or beyond it"},
       {"ordered", "ordered(d): independent draws from d, sorted"},
       {"mixture", "mixture(w, d), mixture(w, d1, d2, ...): component k has the weight w[k]"},
+      {"zero_inflated",
+       "zero_inflated(d, p | logit): 0 with probability p, else a draw from d, which may be 0 too"},
+      {"hurdle", "hurdle(d, p | logit): 0 with probability p, else a draw from d that is not 0"},
       {"jeffreys", "jeffreys(): the prior from the Fisher information of the one observation that reads it"},
   };
   return lines;
@@ -95,6 +112,17 @@ std::optional<Arity> builtin_arity(const std::string& name) {
                                                            {"solve", {2, 2}},
                                                            {"_solve_lower", {2, 2}},
                                                            {"interpolate", {3, 3}},
+                                                           {"concatenate", {2, 100}},
+                                                           {"indicators", {2, 2}},
+                                                           {"spline_knots", {2, 2}},
+                                                           {"b_spline", {2, 3}},
+                                                           {"distances", {1, 2}},
+                                                           {"_edges", {3, 3}},
+                                                           {"_components", {2, 2}},
+                                                           {"_laplacian_log_determinant", {2, 2}},
+                                                           {"_intrinsic_field", {3, 3}},
+                                                           {"_checked", {3, 3}},
+                                                           {"_is_data", {1, 1}},
                                                            {"log_density", {2, 2, true}},
                                                            {"log_cdf", {2, 2, true}},
                                                            {"log_ccdf", {2, 2, true}},
@@ -119,11 +147,17 @@ std::optional<Arity> builtin_arity(const std::string& name) {
 }
 
 bool is_combinator(const std::string& name) {
-  return name == "truncated" || name == "censored" || name == "ordered" || name == "mixture";
+  return name == "truncated" || name == "censored" || name == "ordered" || name == "mixture" ||
+         name == "zero_inflated" || name == "hurdle";
 }
 
 const std::vector<FormalArgument>& bounding_formals() {
   static const std::vector<FormalArgument> slots = {{{"distribution"}}, {{"lower"}, true}, {{"upper"}, true}};
+  return slots;
+}
+
+const std::vector<FormalArgument>& extra_zeros_formals() {
+  static const std::vector<FormalArgument> slots = {{{"distribution"}}, {{"p", "logit"}}};
   return slots;
 }
 

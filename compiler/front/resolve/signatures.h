@@ -30,6 +30,7 @@ std::optional<Arity> builtin_arity(const std::string& name);
 
 // Whether it names a distribution that is made from others.
 bool is_combinator(const std::string& name);
-const std::vector<FormalArgument>& bounding_formals();  // Of `truncated` and `censored`.
+const std::vector<FormalArgument>& bounding_formals();     // Of `truncated` and `censored`.
+const std::vector<FormalArgument>& extra_zeros_formals();  // Of `zero_inflated` and `hurdle`.
 
 }  // namespace reckon::front
