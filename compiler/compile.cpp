@@ -7,6 +7,7 @@
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/whole_model.h"
 #include "compiler/library/parts.h"
+#include "compiler/plan/chains/leave_one_out.h"
 #include "compiler/plan/plan.h"
 
 namespace reckon {
@@ -24,6 +25,7 @@ std::vector<std::string> cpu_names() {
 struct CompiledModel::State {
   kernels::SharedContext context;
   Model model;
+  std::optional<plan::Chains> chains;
 };
 
 CompiledModel::CompiledModel(const std::shared_ptr<const Source>& source, const DataSource& data,
@@ -32,6 +34,8 @@ CompiledModel::CompiledModel(const std::shared_ptr<const Source>& source, const 
   state_->context = std::make_shared<Context>(source, data, options);
   const Context::GraphLock graph_lock(*state_->context);
   state_->model = kernels::make_model(state_->context);
+  state_->chains.emplace(state_->context);
+  plan::sum_out_shared_labels(state_->context, state_->model);
 }
 
 const Model& CompiledModel::model() const {
@@ -44,7 +48,7 @@ const std::vector<Diagnostic>& CompiledModel::warnings() const {
 
 Plan CompiledModel::plan(Strategy strategy) const {
   const Context::GraphLock graph_lock(*state_->context);
-  return plan::make_plan(state_->context, state_->model, strategy);
+  return plan::make_plan(state_->context, state_->model, *state_->chains, strategy);
 }
 
 Evaluation CompiledModel::evaluate(In values) const {
@@ -83,7 +87,7 @@ std::string CompiledModel::emit(Stage stage, const std::string& cpu) const {
 
 LibraryParts CompiledModel::library_parts(const std::string& cpu) const {
   const Context::GraphLock graph_lock(*state_->context);
-  return library::parts_of(*state_->context, state_->model, cpu);
+  return library::parts_of(*state_->context, state_->model, *state_->chains, cpu);
 }
 
 double CompiledModel::compile_seconds() const {

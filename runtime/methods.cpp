@@ -60,7 +60,7 @@ std::span<const Method> methods() {
       with_starts({"mh", "Metropolis-Hastings", run_chains, Strategy::mh, {"walk", "single", "independent"}}),
       with_starts({"gibbs", "conjugate draws, enumeration and slice sampling", run_chains, Strategy::gibbs}),
       {"exact", "the posterior and the evidence in closed form", run_exact, Strategy::automatic},
-      {"nested", "nested sampling: the evidence, and each mode's share of it", run_nested},
+      {"nested", "nested sampling: the evidence, and each mode's share of it", run_nested, Strategy::nested},
       with_nuts({"tempering", "parallel tempering, for several modes and the evidence", run_tempering,
                  Strategy::tempered}),
       with_nuts(

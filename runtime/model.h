@@ -88,6 +88,7 @@ struct BlockStep {
 // Draws parameters from their full conditional, in compiled code.
 struct DrawStep {
   std::function<void(Out values, double beta, Random& random)> draw;
+  std::vector<std::size_t> discrete_variables;  // If it draws discrete chains: their places in the variables.
 };
 
 // Updates the elements of one scalar-valued parameter from their conditional densities.
@@ -132,6 +133,7 @@ enum class Strategy {
   mh,
   gibbs,
   tempered,  // As automatic, among the steps that are right at every temperature.
+  nested,    // No steps; only Plan::summed_out, where there is one.
 };
 
 // The conditional distribution of one parameter, by two arguments for each of its elements:
@@ -164,6 +166,8 @@ struct ClosedPosterior {
   DrawStep draw_forms;  // Empty if there are none.
 };
 
+struct Model;
+
 struct Plan {
   std::vector<Step> steps;
   std::vector<Choice> choices;
@@ -171,6 +175,9 @@ struct Plan {
   // Makes the plan for NUTS instead, with this reason. Empty if this is that plan, or `automatic` must keep
   // it.
   std::function<Plan(const std::string& reason)> second_choice;
+  // If there is one, the method works on this model instead. Its likelihood has the discrete chains summed
+  // out, and it ignores their values until `record` draws them.
+  std::shared_ptr<const Model> summed_out;
 };
 
 struct Model {
@@ -198,7 +205,8 @@ struct Model {
   std::size_t observation_count = 0;
   std::function<void(In values, Out log_likelihoods)> pointwise;
   std::function<std::string(std::size_t observation)> observation_name;
-  std::vector<std::string> shared_labels;  // The discrete arrays that `pointwise` does not sum out.
+  // The discrete arrays that `pointwise` does not sum out.
+  std::function<std::vector<std::string>()> shared_labels = [] { return std::vector<std::string>(); };
 
   // Why the density is not finite at these values, as a finished message with its place in the model. Of
   // several points it explains the one that comes closest to being finite.

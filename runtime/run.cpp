@@ -100,7 +100,8 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
   const RunOptions sampler_options = checkpoints.kept().sampler_options(options);
   Result result;
   try {
-    result = run_method({model, plan, sampler_options, monitor, workers, checkpoints});
+    result = run_method(
+        {plan.summed_out ? *plan.summed_out : model, plan, sampler_options, monitor, workers, checkpoints});
   } catch (const Interrupted&) {
     result = checkpoints.leave_as_begun();
     result.seconds.total = stopwatch.seconds();

@@ -123,6 +123,13 @@ ir::Computation Context::computation(ir::Purpose purpose, const Parameters& para
   return made;
 }
 
+void Context::define(const ir::Family& family) {
+  terms_.families.push_back(family);
+  for (const ir::Array* input : family.inputs()) {
+    sources_[family.array].insert(sources_[input].begin(), sources_[input].end());
+  }
+}
+
 bool Context::depends(const ir::Arrays& arrays, const ir::Parameter& parameter) const {
   return std::ranges::any_of(arrays, [&](const ir::Array* array) {
     const auto found = sources_.find(array);

@@ -76,6 +76,9 @@ class Context {
   [[nodiscard]] ir::Computation computation(ir::Purpose purpose = ir::Purpose::always,
                                             const Parameters& parameters = {}) const;
 
+  // Adds a family to those that always hold. It may read only those that are there already.
+  void define(const ir::Family& family);
+
   // Whether any of these arrays is the parameter, or is derived from it.
   [[nodiscard]] bool depends(const ir::Arrays& arrays, const ir::Parameter& parameter) const;
   [[nodiscard]] bool depends(const ir::Arrays& arrays, const Parameters& parameters) const;

@@ -125,7 +125,6 @@ void add_observations(const SharedContext& context, Model& model) {
     }
   }
   model.observations = digest(*context);
-  model.shared_labels = shared_labels(*context);
   model.observation_name = [statements](std::size_t place) {
     auto statement = statements.begin();
     for (; place >= statement->count; ++statement) {

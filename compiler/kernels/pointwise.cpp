@@ -9,22 +9,6 @@ namespace {
 
 using ir::Expr;
 
-// With its vetoes folded in.
-ir::Sum whole_term(const Context& context, std::size_t term) {
-  ir::Graph& graph = context.graph();
-  ir::Sum whole;
-  Expr vetoes = graph.boolean(false);
-  for (const ir::Sum& sum : context.terms()) {
-    if (sum.term == term && sum.is_veto()) {
-      vetoes = either(vetoes, sum.value);
-    } else if (sum.term == term) {
-      whole = sum;
-    }
-  }
-  whole.value = select(vetoes, graph.real(-ir::infinity), whole.value);
-  return whole;
-}
-
 Expr own_element(const ir::Sum& sum, const ir::Parameter& parameter) {
   return sum.value->graph->load(parameter.array, ir::subscripts_of(sum.indices));
 }
@@ -94,6 +78,21 @@ Expr with_labels_summed_out(const Context& context, const ir::Sum& observation) 
 
 }  // namespace
 
+ir::Sum whole_term(const Context& context, std::size_t term) {
+  ir::Graph& graph = context.graph();
+  ir::Sum whole;
+  Expr vetoes = graph.boolean(false);
+  for (const ir::Sum& sum : context.terms()) {
+    if (sum.term == term && sum.is_veto()) {
+      vetoes = either(vetoes, sum.value);
+    } else if (sum.term == term) {
+      whole = sum;
+    }
+  }
+  whole.value = select(vetoes, graph.real(-ir::infinity), whole.value);
+  return whole;
+}
+
 bool is_observation(const ir::Term& term) {
   return term.role == ir::Role::likelihood && term.subject != nullptr;
 }
@@ -116,16 +115,16 @@ Recipe pointwise_recipe(const Context& context) {
   return recipe;
 }
 
-std::vector<std::string> shared_labels(const Context& context) {
-  std::vector<std::string> names;
+Parameters shared_labels(const Context& context) {
+  Parameters shared;
   for (const ir::Parameter* label : discrete_arrays(context)) {
     const std::vector<ir::Sum> readers = readers_of(context, *label);
     const auto observes = [&](const ir::Sum& sum) { return is_observation(context.term_of(sum)); };
     if (std::ranges::any_of(readers, observes) && !is_private_label(context, *label, readers)) {
-      names.push_back(label->name);
+      shared.push_back(label);
     }
   }
-  return names;
+  return shared;
 }
 
 }  // namespace reckon::kernels

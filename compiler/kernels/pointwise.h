@@ -8,12 +8,15 @@
 
 namespace reckon::kernels {
 
+// With its vetoes folded in.
+ir::Sum whole_term(const Context& context, std::size_t term);
+
 bool is_observation(const ir::Term& term);
 
 // From the values in buffer 0 to buffer 1.
 Recipe pointwise_recipe(const Context& context);
 
 // The discrete arrays that observations read, and that cannot be summed out in that way.
-std::vector<std::string> shared_labels(const Context& context);
+Parameters shared_labels(const Context& context);
 
 }  // namespace reckon::kernels

@@ -40,12 +40,13 @@ std::vector<Circle> circles_of(const ir::Parameter& parameter) {
   return circles;
 }
 
-// Fills in every parameter, in buffer 1.
-Recipe prior_recipe(const Context& context, ir::Purpose purpose, std::string name) {
-  ir::Computation computation = context.computation(purpose, context.parameters());
-  computation.results = context.parameter_arrays();
+// Fills in these parameters, in buffer 1.
+Recipe prior_recipe(const Context& context, const Parameters& parameters, ir::Purpose purpose,
+                    std::string name) {
+  ir::Computation computation = context.computation(purpose, parameters);
+  computation.results = arrays_of(parameters);
   Recipe recipe{.name = std::move(name), .phases = {{computation}}};
-  recipe.place(1, computation.results);
+  recipe.place(1, context.parameter_arrays());
   // Variates are drawn one at a time in any case.
   recipe.most_scalar_cost = purpose == ir::Purpose::draw ? 30000 : most_scalar_cost_if_hot;
   return recipe;
@@ -91,16 +92,15 @@ std::optional<Diagnostic> first_refusal(const Context& context,
 
 void add_prior_kernels(const SharedContext& context, Model& model) {
   const Context& shared = *context;
-  const LazyKernel draw(context, [&shared] { return prior_recipe(shared, ir::Purpose::draw, "draw_prior"); });
+  const LazyKernel draw(context, [&shared] {
+    return prior_recipe(shared, shared.parameters(), ir::Purpose::draw, "draw_prior");
+  });
   model.draw_prior = [draw](Random& random, Out values) { draw({nullptr, values.data()}, &random); };
   model.require_prior_draws = [refusal = first_refusal(shared, &ir::Parameter::no_draws)] {
     if (refusal) {
       throw Error(*refusal);
     }
   };
-  const LazyKernel from_cube(context, [&shared] { return cube_recipe(shared); });
-  model.cube_dimension = size_of(arrays_of(shared.parameters(), &ir::Parameter::cube));
-  model.from_cube = [from_cube](In cube, Out values) { from_cube({cube.data(), values.data()}); };
 }
 
 }  // namespace
@@ -109,9 +109,9 @@ BlockDesign continuous_design(Context& context) {
   return design_block(context, context.continuous_parameters(), context.density(), true);
 }
 
-Recipe natural_density_recipe(Context& context) {
+Recipe natural_density_recipe(const Context& context, const std::vector<ir::Sum>& density) {
   ir::Computation computation = context.computation();
-  std::ranges::copy_if(context.density(), std::back_inserter(computation.sums),
+  std::ranges::copy_if(density, std::back_inserter(computation.sums),
                        [&](const ir::Sum& sum) { return sum.role != ir::Role::jacobian; });
   total_by_role(context, computation);
   Recipe recipe{
@@ -121,13 +121,31 @@ Recipe natural_density_recipe(Context& context) {
   return recipe;
 }
 
-Recipe cube_recipe(const Context& context) {
+Recipe cube_recipe(const Context& context, const Parameters& parameters) {
   if (const auto refusal = first_refusal(context, &ir::Parameter::no_cube)) {
     throw Error(*refusal);
   }
-  Recipe recipe = prior_recipe(context, ir::Purpose::from_cube, "from_cube");
-  recipe.place(0, arrays_of(context.parameters(), &ir::Parameter::cube));
+  Recipe recipe = prior_recipe(context, parameters, ir::Purpose::from_cube, "from_cube");
+  recipe.place(0, arrays_of(parameters, &ir::Parameter::cube));
   return recipe;
+}
+
+void add_densities(const SharedContext& context, const Parameters& parameters,
+                   const std::function<std::vector<ir::Sum>()>& sums, Model& model) {
+  const Context& shared = *context;
+  const LazyKernel density(context, [&shared, sums] { return natural_density_recipe(shared, sums()); });
+  model.density = [density](In values) {
+    std::array<double, 3> parts{};
+    density({values.data(), parts.data()});
+    return LogDensity{parts[0], parts[1], 0};
+  };
+  const Parameters continuous = shared.continuous_parameters();
+  model.continuous =
+      make_block(context, continuous, continuous.size() < parameters.size(),
+                 [&shared, continuous, sums] { return design_block(shared, continuous, sums(), true); });
+  const LazyKernel from_cube(context, [&shared, parameters] { return cube_recipe(shared, parameters); });
+  model.cube_dimension = size_of(arrays_of(parameters, &ir::Parameter::cube));
+  model.from_cube = [from_cube](In cube, Out values) { from_cube({cube.data(), values.data()}); };
 }
 
 Model make_model(const SharedContext& context) {
@@ -147,15 +165,7 @@ Model make_model(const SharedContext& context) {
     add_variable(model, output, true);
   }
 
-  const LazyKernel density(context, [&shared] { return natural_density_recipe(shared); });
-  model.density = [density](In values) {
-    std::array<double, 3> parts{};
-    density({values.data(), parts.data()});
-    return LogDensity{parts[0], parts[1], 0};
-  };
-  const Parameters continuous = shared.continuous_parameters();
-  model.continuous = make_block(context, continuous, continuous.size() < shared.parameters().size(),
-                                [&shared] { return continuous_design(shared); });
+  add_densities(context, shared.parameters(), [&shared] { return shared.density(); }, model);
   add_prior_kernels(context, model);
 
   const LazyKernel outputs(context, [&shared] { return outputs_recipe(shared); });

@@ -14,18 +14,19 @@ namespace {
 
 constexpr std::size_t data_alignment = 64;
 
-kernels::BlockDesign design_without_discretes(kernels::Context& context) {
-  std::vector<ir::Sum> density = context.density();
+kernels::BlockDesign design_without_discretes(kernels::Context& context, const plan::Chains& chains) {
+  std::vector<ir::Sum> density = chains.summed_out_of(context.density());
   for (const ir::Parameter* parameter : context.parameters()) {
-    if (!parameter->discrete()) {
+    if (!parameter->discrete() || chains.has(*parameter)) {
       continue;
     }
     auto marginal = plan::marginalize(context, density, *parameter);
     if (const auto* refusal = std::get_if<plan::Refusal>(&marginal)) {
-      throw Error(
-          parameter->span,
-          fmt::format("a library's gradient needs {} summed out, but {}", parameter->name, refusal->reason),
-          {"sum it out in the model, with log_sum_exp and factor; or fit the model with reckon run"});
+      const std::string obstacle = chains.obstacle(*parameter);
+      throw Error(parameter->span,
+                  fmt::format("a library's gradient needs {} summed out, but {}", parameter->name,
+                              obstacle.empty() ? refusal->reason : obstacle),
+                  {"sum it out in the model, with log_sum_exp and factor; or fit the model with reckon run"});
     }
     density = std::get<0>(std::move(marginal));
   }
@@ -116,17 +117,18 @@ class LibraryBuilder {
 
 }  // namespace
 
-LibraryParts parts_of(kernels::Context& context, const Model& model, const std::string& cpu) {
-  const kernels::BlockDesign design = design_without_discretes(context);
+LibraryParts parts_of(kernels::Context& context, const Model& model, const plan::Chains& chains,
+                      const std::string& cpu) {
+  const kernels::BlockDesign design = design_without_discretes(context, chains);
   LibraryBuilder builder(context, cpu);
   builder.add(kernels::density_recipe(context, design, false));
   builder.add(kernels::density_recipe(context, design, true));
   builder.add(kernels::constrain_recipe(context, design));
   builder.add(kernels::unconstrain_recipe(context, design));
-  builder.add(kernels::natural_density_recipe(context));
+  builder.add(kernels::natural_density_recipe(context, context.density()));
   const auto lacks_cube = [](const ir::Parameter& parameter) { return parameter.no_cube.has_value(); };
   if (std::ranges::none_of(context.model().parameters, lacks_cube)) {
-    builder.add(kernels::cube_recipe(context));
+    builder.add(kernels::cube_recipe(context, context.parameters()));
   }
   return builder.finish(model);
 }

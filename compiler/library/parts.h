@@ -2,11 +2,12 @@
 #pragma once
 
 #include "compiler/interface/results.h"
-#include "compiler/kernels/context.h"
+#include "compiler/plan/chains/chains.h"
 
 namespace reckon::library {
 
 // Needs a GraphLock.
-LibraryParts parts_of(kernels::Context& context, const Model& model, const std::string& cpu);
+LibraryParts parts_of(kernels::Context& context, const Model& model, const plan::Chains& chains,
+                      const std::string& cpu);
 
 }  // namespace reckon::library

@@ -116,11 +116,8 @@ bool sets_a_size(const Access& access, const ir::Parameter& parameter) {
 
 }  // namespace
 
-std::variant<std::vector<ir::Sum>, Refusal> marginalize(Context& context, const std::vector<ir::Sum>& density,
-                                                        const ir::Parameter& parameter) {
-  ir::Graph& graph = context.graph();
-  const ir::Range support = support_of(context, parameter);
-  if (!support.finite()) {
+std::optional<Refusal> objection_to_any_sum(const Context& context, const ir::Parameter& parameter) {
+  if (!support_of(context, parameter).finite()) {
     return Refusal{"it has no largest or no smallest value"};
   }
   // The transform of such a parameter would differ for each value of this one.
@@ -129,6 +126,16 @@ std::variant<std::vector<ir::Sum>, Refusal> marginalize(Context& context, const 
         context.depends(other->upper->arrays, parameter)) {
       return Refusal{"it sets a bound of " + other->name};
     }
+  }
+  return std::nullopt;
+}
+
+std::variant<std::vector<ir::Sum>, Refusal> marginalize(Context& context, const std::vector<ir::Sum>& density,
+                                                        const ir::Parameter& parameter) {
+  ir::Graph& graph = context.graph();
+  const ir::Range support = support_of(context, parameter);
+  if (const std::optional<Refusal> objection = objection_to_any_sum(context, parameter)) {
+    return *objection;
   }
   const Expr choice = graph.index(graph.constant(std::ceil(support.lowest), ir::Type::integer),
                                   graph.constant(std::floor(support.highest), ir::Type::integer));

@@ -22,10 +22,27 @@ constexpr double most_enumerated_within_moving_bounds = 64;
 // Each group of linked elements takes its own passes over the data, where NUTS takes one for all.
 constexpr std::size_t most_slice_groups = 8;
 
+// What a plan does with the discrete chains that could be summed out.
+enum class ChainUse {
+  none,
+  drawn,       // All at once, between updates of the rest that take them as given.
+  drawn_back,  // Likewise, but the continuous block has them summed out.
+  absent,      // The plan is for the model without them.
+};
+
+std::string summed_out_reason(const Chains& chains) {
+  return "summed out " + chains.description() + ", and drawn back for each draw";
+}
+
 class Planner {
  public:
-  Planner(const kernels::SharedContext& context, const Model& model)
-      : shared_(context), context_(*context), model_(model), density_(context->density()) {}
+  Planner(const kernels::SharedContext& context, const Model& model, const Chains& chains, ChainUse use)
+      : shared_(context),
+        context_(*context),
+        model_(model),
+        chains_(chains),
+        chain_use_(chains.parameters().empty() ? ChainUse::none : use),
+        density_(context->density()) {}
 
   Plan finish() {
     // The runtime adds births and deaths to whatever else moves a size.
@@ -45,11 +62,13 @@ class Planner {
 
   // Each parameter gets the best update that is proved right.
   void plan_gibbs(const ConjugacyAnalysis& analysis) {
+    chain_use_ = std::min(chain_use_, ChainUse::drawn);
     for (const ir::Parameter* parameter : context_.parameters()) {
-      if (parameter->discrete()) {
+      if (parameter->discrete() && !is_chain(*parameter)) {
         plan_.steps.emplace_back(discrete_step(*parameter, ""));
       }
     }
+    add_chains();
     std::vector<Conjugate> drawn;
     for (const Conjugate& conjugate : analysis.conjugates) {
       for (const ir::Parameter* parameter : conjugate.parameters) {
@@ -84,7 +103,10 @@ class Planner {
     for (const ir::Parameter* parameter : context_.parameters()) {
       if (!parameter->discrete()) {
         choose(*parameter, sampler == BlockStep::Sampler::nuts ? "nuts" : "mh", reason);
-      } else if (!may_marginalize || continuous.empty()) {
+      } else if (is_chain(*parameter)) {
+        continue;
+      } else if (!may_marginalize || continuous.empty() ||
+                 (chains_.touches(*parameter) && !objection_to_any_sum(context_, *parameter))) {
         kept.emplace_back(parameter, "");
       } else if (auto marginal = marginalize(context_, density_, *parameter);
                  std::holds_alternative<Refusal>(marginal)) {
@@ -96,10 +118,17 @@ class Planner {
         summed_out_.push_back(parameter);
       }
     }
+    if (chain_use_ == ChainUse::absent) {
+      sum_out_chains();
+    }
     for (const auto& [parameter, remark] : kept) {
       plan_.steps.emplace_back(discrete_step(*parameter, remark));
     }
+    if (chain_use_ == ChainUse::drawn_back) {
+      sum_out_chains();
+    }
     add_block(continuous, sampler);
+    add_chains();
     plan_.steps.insert(plan_.steps.end(), drawn_back.rbegin(), drawn_back.rend());
   }
 
@@ -108,7 +137,34 @@ class Planner {
     choices_[&parameter] = {parameter.name, std::move(update), std::move(reason)};
   }
 
-  ElementStep discrete_step(const ir::Parameter& parameter, const std::string& remark) {
+  [[nodiscard]] bool is_chain(const ir::Parameter& parameter) const {
+    return chain_use_ != ChainUse::none && chains_.has(parameter);
+  }
+
+  void sum_out_chains() {
+    density_ = chains_.summed_out_of(density_);
+    summed_out_.insert(summed_out_.end(), chains_.parameters().begin(), chains_.parameters().end());
+  }
+
+  void add_chains() {
+    for (const ir::Parameter* parameter :
+         chain_use_ == ChainUse::none ? Parameters() : chains_.parameters()) {
+      if (chain_use_ == ChainUse::drawn) {
+        choose(*parameter, "enumerate", "summed " + chains_.description() + ", and drawn all at once");
+      } else {
+        choose(*parameter, "marginalize", summed_out_reason(chains_));
+      }
+    }
+    if (chain_use_ == ChainUse::drawn || chain_use_ == ChainUse::drawn_back) {
+      plan_.steps.emplace_back(chains_.draw_step(chain_use_ == ChainUse::drawn));
+    }
+  }
+
+  // Where the graph was looked at, that tells best why a parameter is not summed out.
+  ElementStep discrete_step(const ir::Parameter& parameter, std::string remark) {
+    if (const std::string obstacle = chains_.obstacle(parameter); !obstacle.empty()) {
+      remark = "; not summed out, since " + obstacle;
+    }
     const ir::Range support = support_of(context_, parameter);
     const double count = std::floor(support.highest) - std::ceil(support.lowest) + 1;
     const bool is_fixed = parameter.lower.is(ir::Op::constant) && parameter.upper.is(ir::Op::constant);
@@ -152,19 +208,45 @@ class Planner {
   const kernels::SharedContext& shared_;
   Context& context_;
   const Model& model_;
+  const Chains& chains_;
+  ChainUse chain_use_;
   std::vector<ir::Sum> density_;
   Parameters summed_out_;
   std::map<const ir::Parameter*, Choice> choices_;
   Plan plan_;
 };
 
+Plan plan_nested(const Context& context, const Model& model, const Chains& chains) {
+  Plan plan{.summed_out = chains.model_of_the_rest(model)};
+  for (const ir::Parameter* parameter : plan.summed_out ? context.parameters() : Parameters()) {
+    plan.choices.push_back(chains.has(*parameter)
+                               ? Choice{parameter->name, "marginalize", summed_out_reason(chains)}
+                               : Choice{parameter->name, "nested", "as was asked"});
+  }
+  return plan;
+}
+
+// A power applies to the summed likelihood or to the joint one, never to a mixture of the two. With an
+// improper prior, tempering makes its own steps, one element at a time.
+ChainUse chain_use_for(Strategy strategy, const Model& model, const Model* summed_out) {
+  if (strategy != Strategy::tempered) {
+    return strategy == Strategy::gibbs ? ChainUse::drawn : ChainUse::drawn_back;
+  }
+  return summed_out != nullptr ? ChainUse::absent : model.improper.empty() ? ChainUse::drawn : ChainUse::none;
+}
+
 }  // namespace
 
-Plan make_plan(const kernels::SharedContext& context, const Model& model, Strategy strategy) {
-  Planner planner(context, model);
-  const auto plan_nuts = [context, model](const std::string& reason) {
+Plan make_plan(const kernels::SharedContext& context, const Model& model, const Chains& chains,
+               Strategy strategy) {
+  if (strategy == Strategy::nested) {
+    return plan_nested(*context, model, chains);
+  }
+  const auto summed_out = strategy == Strategy::tempered ? chains.model_of_the_rest(model) : nullptr;
+  Planner planner(context, model, chains, chain_use_for(strategy, model, summed_out.get()));
+  const auto plan_nuts = [context, model, chains](const std::string& reason) {
     const Context::GraphLock graph_lock(*context);
-    Planner second(context, model);
+    Planner second(context, model, chains, ChainUse::drawn_back);
     second.plan_block(BlockStep::Sampler::nuts, true, reason);
     return second.finish();
   };
@@ -178,13 +260,17 @@ Plan make_plan(const kernels::SharedContext& context, const Model& model, Strate
     return plan;
   }
   const ConjugacyAnalysis analysis = analyze_conjugacy(*context);
-  const std::string objection = strategy == Strategy::gibbs ? "" : objection_to_gibbs(*context, analysis);
+  std::string objection = strategy == Strategy::gibbs ? "" : objection_to_gibbs(*context, analysis);
+  if (summed_out || (strategy == Strategy::automatic && chains.has_links())) {
+    objection = "it moves best with " + chains.parameters()[0]->name + " summed out";
+  }
   if (objection.empty()) {
     planner.plan_gibbs(analysis);
   } else {
     planner.plan_block(BlockStep::Sampler::nuts, strategy != Strategy::tempered, objection);
   }
   Plan plan = planner.finish();
+  plan.summed_out = summed_out;
   plan.closed = closed_posterior(context, analysis);
   const bool may_switch = objection.empty() && !context->continuous_parameters().empty() &&
                           std::ranges::count(plan.choices, "jump", &Choice::update) == 0;

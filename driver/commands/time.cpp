@@ -45,7 +45,9 @@ Exit time_command(const Request& request) {
   constexpr std::size_t point_count = 32;
   const CompiledProblem compiled = compile_request(request);
   const Model& model = compiled.model();
-  const Block& block = model.continuous;
+  // Discrete chains are summed out, as they are in a run.
+  const Plan plan = compiled.plan("nested");
+  const Block& block = (plan.summed_out ? *plan.summed_out : model).continuous;
   Random random = stream(1, "timing");
   std::vector<double> values(model.value_count);
   if (block.reads_values) {

@@ -162,7 +162,7 @@ void add_loo(const Model& model, Workers& workers, Result& result, const Monitor
   loo.elpd = {moments.count * moments.mean, std::sqrt(moments.count * moments.variance())};
   loo.max_pareto_k = std::ranges::max(loo.pareto_k);
   warn_of_high_k(model, loo.pareto_k, result.warnings);
-  for (const std::string& name : model.shared_labels) {
+  for (const std::string& name : model.shared_labels()) {
     result.warnings.push_back(
         {"loo_given_labels", fmt::format("each observation is left out with {0} as it was drawn, so the elpd "
                                          "is too high if one observation "

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <atomic>
 
+#include "runtime/mcmc/discrete_start.h"
 #include "runtime/support/error.h"
 #include "runtime/support/streams.h"
-#include "runtime/updates/enumeration.h"
 
 namespace reckon {
 namespace {
@@ -13,18 +13,6 @@ namespace {
 constexpr std::size_t pilot_candidates = 64;
 constexpr std::size_t most_relabelled_candidates = 256;
 constexpr std::size_t pilot_points = 12;
-
-// Labels drawn blindly would make a good point look no better than a bad one.
-void draw_labels(const Plan& plan, In given, ChainState& state) {
-  for (const Step& step : plan.steps) {
-    const auto* element = std::get_if<ElementStep>(&step);
-    if (element != nullptr && element->sampler == ElementStep::Sampler::enumerate &&
-        (given.empty() || std::ranges::all_of(given.subspan(element->offset, element->size),
-                                              [](double value) { return std::isnan(value); }))) {
-      Enumeration(*element).move(state, {});
-    }
-  }
-}
 
 void run_pilot(const SweepDesign& design, Sweep& sweep, Region& region) {
   Schedule schedule{.warmup = design.default_warmup()};
@@ -46,7 +34,7 @@ PossiblePoints find_possible_points(const Task& task, const SweepDesign& design,
   const auto score = [&](std::vector<double>& values, Random& random) {
     ChainState state{.values = std::move(values), .random = random};
     if (relabels) {
-      draw_labels(task.plan, given, state);
+      suit_discrete_values(task.model, task.plan, given, state);
     }
     std::vector<double> position(task.model.continuous.dimension);
     const double log_density = unconstrained_density(design, state, position);

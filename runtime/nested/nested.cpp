@@ -82,6 +82,16 @@ NestedTrace trace_of(const Model& model, const Population& population, const Qua
   return trace;
 }
 
+// The cube has no place for what is summed out, so each point gets a draw of it.
+void draw_summed_out(const Task& task, Table& points) {
+  Random random = stream(task.options.seed, "summed out");
+  std::vector<double> draw(task.model.draw_size);
+  for (std::size_t row = 0; row < points.rows(); ++row) {
+    task.model.record(points.row(row), random, draw);
+    std::copy_n(draw.begin(), points.width, &points.cells[row * points.width]);
+  }
+}
+
 void record_draws(const Task& task, const Population& population, const Quadrature& quadrature,
                   Result& result) {
   const Table& points = result.trace->points;
@@ -180,6 +190,9 @@ void conclude(const Task& task, const Sampler& sampler, Result& result) {
   }
   const Quadrature quadrature = integrate(population);
   result.trace = trace_of(task.model, population, quadrature);
+  if (task.plan.summed_out) {
+    draw_summed_out(task, result.trace->points);
+  }
   record_draws(task, population, quadrature, result);
   Findings tally = sampler.tally();
   if (sampler.finished()) {

@@ -24,7 +24,7 @@ const BlockStep* sole_block(const Plan& plan) {
     const auto* block = std::get_if<BlockStep>(&step);
     if (block != nullptr && found == nullptr && !block->block.reads_values) {
       found = block;
-    } else if (!std::holds_alternative<ElementStep>(step)) {
+    } else if (!std::holds_alternative<ElementStep>(step) && !std::holds_alternative<DrawStep>(step)) {
       return nullptr;
     }
   }
@@ -74,8 +74,8 @@ Target::Target(const Task& task)
   if (std::ranges::any_of(task.model.variables, is_discrete_parameter)) {
     block_ = &step->block;
     for (const Step& other : plan_.steps) {
-      if (const auto* redraw = std::get_if<ElementStep>(&other)) {
-        redraws_.push_back(redraw);
+      if (!std::holds_alternative<BlockStep>(other)) {
+        redraws_.push_back(&other);
       }
     }
   }
@@ -153,8 +153,12 @@ std::vector<double> Target::position_of(In values) const {
 
 void Target::draw_discrete(Random& random, std::vector<double>& values) const {
   ChainState state{.values = std::move(values), .random = random};
-  for (const ElementStep* redraw : redraws_) {
-    Enumeration(*redraw).move(state, {});
+  for (const Step* redraw : redraws_) {
+    if (const auto* chains = std::get_if<DrawStep>(redraw)) {
+      chains->draw(state.values, 1, state.random);
+    } else {
+      Enumeration(std::get<ElementStep>(*redraw)).move(state, {});
+    }
   }
   random = state.random;
   values = std::move(state.values);

@@ -64,7 +64,7 @@ class Target {
   const Block* alternative_ = nullptr;
   bool is_swapped_ = false;
   bool uses_gradient_only_ = false;
-  std::vector<const ElementStep*> redraws_;
+  std::vector<const Step*> redraws_;
   std::vector<double> values_;  // Any that are valid.
   mutable std::atomic<std::uint64_t> density_calls_ = 0;
   mutable std::atomic<std::uint64_t> gradient_calls_ = 0;

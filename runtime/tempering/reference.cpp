@@ -142,6 +142,11 @@ ReferencePath fit_reference(const Task& task) {
   };
   std::vector<ElementStep> discrete;
   for (const Variable& variable : task.model.variables) {
+    const auto choice = std::ranges::find(task.plan.choices, variable.name, &Choice::parameter);
+    if (!variable.is_output && choice != task.plan.choices.end() && choice->update == "marginalize") {
+      path.plan.choices.push_back(*choice);
+      continue;
+    }
     if (!variable.is_output) {
       path.plan.choices.push_back(
           {variable.name, variable.discrete ? "enumerate" : "nuts", "tempered from a fitted reference"});

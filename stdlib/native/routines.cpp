@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "stdlib/native/dense.h"
+#include "stdlib/native/elimination.h"
 #include "stdlib/native/graphs.h"
 #include "stdlib/native/special.h"
 #include "stdlib/native/splines.h"
@@ -292,6 +293,7 @@ const Routine* find_routine(std::string_view name) {
       Routine{"components", 1, components_forward, no_slope},
       Routine{"laplacian_log_determinant", 2, laplacian_log_determinant_forward, no_slope},
       Routine{"intrinsic_field", 3, intrinsic_field_forward, backward_if_needed<3, intrinsic_field_backward>},
+      Routine{"eliminate", 1, elimination::forward, elimination::backward},
   };
   const auto* const found = std::ranges::find(routines, name, &Routine::name);
   return found == routines.end() ? nullptr : &*found;

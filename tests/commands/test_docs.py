@@ -11,7 +11,15 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.model"))
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/language.md", "docs/data.md", "docs/from-stan-or-bugs.md"]
+    "page",
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/language.md",
+        "docs/data.md",
+        "docs/chains.md",
+        "docs/from-stan-or-bugs.md",
+    ],
 )
 def test_page(reckon, page):
     runs = 0
@@ -19,7 +27,9 @@ def test_page(reckon, page):
         if name:
             reckon.write(name, text)
         elif language == "reckon":
-            done = reckon("run", reckon.write("block.model", text), "--seed", 1, "--draws", 100, "--chains", 2)
+            done = reckon(
+                "run", reckon.write("block.model", text), "--seed", 1, "--draws", 100, "--chains", 2
+            )
             assert "block.model" not in done.stderr
             runs += 1
         elif language == "sh":

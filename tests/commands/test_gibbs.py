@@ -133,7 +133,7 @@ def test_cross_validation_sums_out_the_label_of_each_observation(reckon):
         "m.model",
         text.replace("z[N]", "z[5]").replace("y ~", "y[i in 1:N] ~").replace("* z", "* z[div(i + 1, 2)]"),
     )
-    assert "loo_given_labels" in [
+    assert "loo_given_labels" not in [
         warning["code"] for warning in reckon.json("run", "m.model", "--loo")["warnings"]
     ]
 

@@ -52,7 +52,7 @@ class Conditionals {
       : context_(std::make_shared<kernels::Context>(source_of(text), NoData(),
                                                     CompileOptions{.vector_width = 1 << (seed % 4)})),
         model_(kernels::make_model(context_)),
-        plan_(plan::make_plan(context_, model_, Strategy::gibbs)),
+        plan_(plan::make_plan(context_, model_, plan::Chains(context_), Strategy::gibbs)),
         here_(model_.value_count),
         there_(here_) {
     Random random = Dice(seed).random();
