@@ -8,6 +8,7 @@
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "compiler/passes/common/incremental_qr.h"
+#include "compiler/passes/common/positive_data.h"
 #include "compiler/passes/common/row_groups.h"
 #include "compiler/passes/common/separate.h"
 #include "compiler/passes/common/summands.h"
@@ -294,8 +295,8 @@ void collapse_rows(Computation& computation, PassCache& cache) {
     const bool suits = !sum.is_veto() && !sum.value.known() && std::ranges::all_of(sum.indices, is_fixed) &&
                        std::ranges::is_sorted(sum.indices, ById{}) &&
                        volume_of(sum.indices) >= fewest_collapsed_rows;
-    const std::vector<Sum> parts =
-        (suits ? Collapser(sum, cache).collapse() : std::nullopt).value_or(std::vector{sum});
+    const std::vector<Sum> parts = (suits ? Collapser(sum, cache).collapse() : std::nullopt)
+                                       .value_or(std::vector{without_positive_data(sum)});
     sums.insert(sums.end(), parts.begin(), parts.end());
   }
   computation.sums = std::move(sums);
