@@ -117,7 +117,60 @@ struct GaussianStep {
   std::function<void(In values, double beta, Out entries, Out shift)> assemble;
 };
 
-using Step = std::variant<BlockStep, DrawStep, ElementStep, GaussianStep>;
+// How a regression's rows read its coefficients: the linear predictor is the sum of all these parts.
+struct RegressionDesign {
+  // Each row reads one of its levels.
+  struct Factor {
+    std::vector<std::uint32_t> coefficients;  // Of each level.
+    std::vector<std::uint32_t> levels;        // Of each row.
+    std::vector<double> weights;              // Of each row; empty if all are 1.
+  };
+  struct Columns {
+    std::vector<std::uint32_t> coefficients;
+    std::vector<double> entries;  // Column by column.
+  };
+
+  std::size_t rows = 0;
+  std::size_t coefficient_count = 0;
+  std::vector<Factor> factors;
+  Columns fixed;                 // A few.
+  Columns shrunk;                // Many, with normal priors; only with normal noise and without factors.
+  bool shares_variance = false;  // Whether the shrunk columns' priors do.
+  // Empty unless the noise is normal. The rows are then scaled so that it has the same precision in each.
+  std::vector<double> responses;
+};
+
+namespace regression {
+struct Analysis;
+}
+
+// Moves the coefficients of a large regression, and the scales of their priors, at a beta of 1 only. The
+// coefficients are parameters less their prior means, times any scale that the predictor gives them.
+struct RegressionStep {
+  // Its conditionals read the caller's statistics: three vectors over the coefficients, g, n and o, which say
+  // that o is normal about g * coefficient with variance n; and then the sum of the squared residuals.
+  struct Scale {
+    ElementStep step;
+    std::vector<bool> sets;  // For each coefficient, whether its variance depends on this scale.
+    bool sets_noise = false;
+    // If each of its elements sets one variance: the first of those coefficients, which lie side by side.
+    std::optional<std::uint32_t> first_local;
+  };
+
+  std::shared_ptr<const RegressionDesign> design;
+  std::vector<Scale> scales;
+  std::function<void(In values, Out coefficients)> read;
+  std::function<void(In coefficients, Out values)> write;
+  // For each coefficient, infinite unless its prior is normal; and then the precision of any normal noise.
+  std::function<void(In values, Out variances)> variances;
+  std::function<double(In values, In coefficients)> other_priors;  // Empty if all are normal.
+  std::function<void(In values, In predictor, Out log_likelihoods, Out slopes)> rows;
+  // The runtime keeps its work on the design here, since a run makes its updates many times.
+  using SharedAnalysis = std::shared_ptr<const regression::Analysis>;
+  std::shared_ptr<SharedAnalysis> analysis = std::make_shared<SharedAnalysis>();
+};
+
+using Step = std::variant<BlockStep, DrawStep, ElementStep, GaussianStep, RegressionStep>;
 
 // How one parameter is updated, and why.
 struct Choice {

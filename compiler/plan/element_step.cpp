@@ -20,9 +20,10 @@ struct ElementDesign {
   const ir::Parameter* parameter = nullptr;
   std::vector<Access> accesses;
   std::vector<ir::Sum> statistics;  // Each has an array of its own.
+  ir::Arrays given_statistics;
 
   [[nodiscard]] ir::Arrays statistic_arrays() const {
-    ir::Arrays arrays;
+    ir::Arrays arrays = given_statistics;
     std::ranges::transform(statistics, std::back_inserter(arrays), &ir::Sum::array);
     return arrays;
   }
@@ -120,12 +121,13 @@ kernels::Recipe conditionals_recipe(const Context& context, const ElementDesign&
 }  // namespace
 
 ElementStep element_step(const kernels::SharedContext& context, const std::vector<ir::Sum>& density,
-                         const ir::Parameter& parameter, ElementStep::Sampler sampler) {
+                         const ir::Parameter& parameter, ElementStep::Sampler sampler,
+                         const ir::Arrays& given_statistics) {
   const Context& shared = *context;
   const std::vector<Access> accesses = accesses_of(shared, density, parameter);
-  ElementDesign design{&parameter};
+  ElementDesign design{.parameter = &parameter, .given_statistics = given_statistics};
   for (const Access& access : accesses) {
-    if (!summarize_access(shared, access, design)) {
+    if (!given_statistics.empty() || !summarize_access(shared, access, design)) {
       design.accesses.push_back(access);
     }
   }

@@ -12,6 +12,7 @@
 #include "compiler/plan/gaussian_block.h"
 #include "compiler/plan/marginalize.h"
 #include "compiler/plan/noncentre.h"
+#include "compiler/plan/regression/regression_plan.h"
 
 namespace reckon::plan {
 namespace {
@@ -58,6 +59,15 @@ class Planner {
       plan_.choices.push_back(choices_.at(parameter));
     }
     return std::move(plan_);
+  }
+
+  bool try_regression() {
+    std::optional<RegressionPlan> found = plan_regression(shared_);
+    if (found) {
+      plan_.steps = std::move(found->steps);
+      choices_ = std::move(found->choices);
+    }
+    return found.has_value();
   }
 
   // Each parameter gets the best update that is proved right.
@@ -264,7 +274,9 @@ Plan make_plan(const kernels::SharedContext& context, const Model& model, const 
   if (summed_out || (strategy == Strategy::automatic && chains.has_links())) {
     objection = "it moves best with " + chains.parameters()[0]->name + " summed out";
   }
-  if (objection.empty()) {
+  if (strategy != Strategy::tempered && planner.try_regression()) {
+    objection.clear();
+  } else if (objection.empty()) {
     planner.plan_gibbs(analysis);
   } else {
     planner.plan_block(BlockStep::Sampler::nuts, strategy != Strategy::tempered, objection);

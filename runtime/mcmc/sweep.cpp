@@ -10,6 +10,7 @@
 #include "runtime/updates/enumeration.h"
 #include "runtime/updates/joint_moves.h"
 #include "runtime/updates/nuts/nuts.h"
+#include "runtime/updates/regression/regression.h"
 #include "runtime/updates/reversible_jump.h"
 #include "runtime/updates/slice.h"
 
@@ -91,6 +92,9 @@ std::unique_ptr<MarkovUpdate> SweepDesign::make_update(std::size_t index) const 
   }
   if (const auto* gaussian = std::get_if<GaussianStep>(&step)) {
     return std::make_unique<GaussianDraw>(*gaussian, analyses_[index]);
+  }
+  if (const auto* linear = std::get_if<RegressionStep>(&step)) {
+    return regression::make_update(*linear);
   }
   return std::make_unique<CompiledDraw>(std::get<DrawStep>(step));
 }

@@ -1,0 +1,189 @@
+#include "runtime/updates/regression/hierarchy.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/support/streams.h"
+
+namespace reckon::regression {
+namespace {
+
+constexpr std::size_t most_global_elements = 8;
+
+// The parts of a scale's statistics; see RegressionStep::Scale.
+enum : std::size_t { gains, noises, observations };
+
+double conditional_variance(double variance, double precision) {
+  return variance / (1 + precision * variance);
+}
+
+}  // namespace
+
+bool sets_any(const RegressionStep::Scale& scale, Indices coefficients) {
+  return std::ranges::any_of(coefficients, [&](std::uint32_t index) { return scale.sets[index]; });
+}
+
+bool is_global(const RegressionStep::Scale& scale) {
+  return !scale.sets_noise && scale.step.size <= most_global_elements && scale.step.groups.size() == 1;
+}
+
+Hierarchy::Hierarchy(const RegressionStep& step, const Analysis& analysis)
+    : coefficients(step.design->coefficient_count),
+      variances(coefficients.size() + 1),
+      step_(step),
+      design_(*analysis.design),
+      statistics_(3 * coefficients.size() + 1) {
+  std::ranges::fill(statistics(gains), 1);
+  for (const RegressionStep::Scale& scale : step.scales) {
+    ElementStep& own = scale_steps_.emplace_back(scale.step);
+    own.statistic_count = 0;
+    own.prepare = nullptr;
+    own.conditionals = [this, &scale](In values, In /*statistics*/, double beta, Out log_densities) {
+      scale.step.conditionals(values, statistics_, beta, log_densities);
+    };
+  }
+  for (const Nesting& nesting : analysis.nestings) {
+    const Indices inner = design_.factors[nesting.inner].coefficients;
+    const Indices outer = design_.factors[nesting.outer].coefficients;
+    shifts_.push_back({nesting, NormalLikelihood(outer), slices_for([&](const RegressionStep::Scale& scale) {
+                         return !scale.sets_noise && sets_any(scale, outer) && !sets_any(scale, inner);
+                       })});
+  }
+}
+
+Out Hierarchy::statistics(std::size_t which) {
+  return Out(statistics_).subspan(which * coefficients.size(), coefficients.size());
+}
+
+Hierarchy::Slices Hierarchy::slices_for(const std::function<bool(const RegressionStep::Scale&)>& is_wanted) {
+  Slices made;
+  for (std::size_t k = 0; k < step_.scales.size(); ++k) {
+    if (is_wanted(step_.scales[k])) {
+      made.push_back(&slices_.emplace_back(scale_steps_[k]));
+    }
+  }
+  return made;
+}
+
+void Hierarchy::read(const ChainState& state) {
+  first_values_ = state.values;
+  step_.read(state.values, coefficients);
+  step_.variances(state.values, variances);
+}
+
+// After an overflow the parameters stay put. If that goes on, the chain is reported as stuck.
+void Hierarchy::write(ChainState& state) const {
+  step_.write(coefficients, state.values);
+  if (!std::ranges::all_of(state.values, [](double value) { return std::isfinite(value); })) {
+    state.values = first_values_;
+  }
+}
+
+double Hierarchy::other_priors(const ChainState& state, In at) const {
+  return step_.other_priors ? step_.other_priors(state.values, at) : 0;
+}
+
+// Forwards or backwards at random, which makes the whole as reversible as each part.
+void Hierarchy::run(const Slices& slices, ChainState& state, const Schedule& schedule) {
+  const bool backwards = state.random() % 2 == 0;
+  for (std::size_t k = 0; k < slices.size(); ++k) {
+    slices[backwards ? slices.size() - 1 - k : k]->move(state, schedule);
+  }
+  step_.variances(state.values, variances);
+}
+
+void Hierarchy::move_scales(const Slices& slices, double squares, ChainState& state,
+                            const Schedule& schedule) {
+  std::ranges::copy(coefficients, statistics(observations).begin());
+  statistics_.back() = squares;
+  run(slices, state, schedule);
+}
+
+void Hierarchy::move_scales(const Slices& slices, const NormalLikelihood& likelihood, ChainState& state,
+                            const Schedule& schedule) {
+  if (slices.empty()) {
+    return;
+  }
+  const Out gain = statistics(gains);
+  const Out noise = statistics(noises);
+  const Out observation = statistics(observations);
+  std::ranges::copy(coefficients, observation.begin());
+  for (std::size_t k = 0; k < likelihood.coefficients.size(); ++k) {
+    const std::uint32_t index = likelihood.coefficients[k];
+    gain[index] = std::sqrt(likelihood.precisions[k]);
+    noise[index] = 1;
+    observation[index] = gain[index] > 0 ? likelihood.shifts[k] / gain[index] : 0;
+  }
+  run(slices, state, schedule);
+  for (const std::uint32_t index : likelihood.coefficients) {
+    gain[index] = 1;
+    noise[index] = 0;
+  }
+}
+
+void Hierarchy::draw(const NormalLikelihood& likelihood, Random& random) {
+  work_.resize(likelihood.coefficients.size());
+  fill_standard_normal(random, work_);
+  for (std::size_t k = 0; k < work_.size(); ++k) {
+    const std::uint32_t index = likelihood.coefficients[k];
+    const double variance = conditional_variance(variances[index], likelihood.precisions[k]);
+    coefficients[index] = variance * likelihood.shifts[k] + std::sqrt(variance) * work_[k];
+  }
+}
+
+double Hierarchy::propose_scales(const Slices& slices, const NormalLikelihood& likelihood, Out changes,
+                                 ChainState& state, const Schedule& schedule) {
+  earlier_values_ = state.values;
+  earlier_variances_ = variances;
+  move_scales(slices, likelihood, state, schedule);
+  double gain = 0;
+  for (std::size_t k = 0; k < changes.size(); ++k) {
+    const std::uint32_t index = likelihood.coefficients[k];
+    const double precision = likelihood.precisions[k];
+    const double shift = precision > 0 ? likelihood.shifts[k] : 0;
+    const double before = conditional_variance(earlier_variances_[index], precision);
+    const double after = conditional_variance(variances[index], precision);
+    const double from = coefficients[index];
+    const double to = after * shift + std::sqrt(after / before) * (from - before * shift);
+    changes[k] = to - from;
+    gain += changes[k] * (shift - precision * (from + to) / 2);
+  }
+  return gain;
+}
+
+void Hierarchy::undo_proposal(ChainState& state) {
+  state.values = earlier_values_;
+  variances = earlier_variances_;
+}
+
+// With the sum of the two effects held, the inner priors act as a likelihood for the outer level.
+void Hierarchy::shift_nested(ChainState& state, const Schedule& schedule) {
+  for (auto& [nesting, likelihood, slices] : shifts_) {
+    const Indices inner = design_.factors[nesting.inner].coefficients;
+    std::ranges::fill(likelihood.precisions, 0);
+    std::ranges::fill(likelihood.shifts, 0);
+    for (std::size_t level = 0; level < inner.size(); ++level) {
+      if (const std::uint32_t parent = nesting.parents[level]; parent != Nesting::no_parent) {
+        const double precision = 1 / variances[inner[level]];
+        coefficients[inner[level]] += coefficients[likelihood.coefficients[parent]];
+        likelihood.precisions[parent] += precision;
+        likelihood.shifts[parent] += precision * coefficients[inner[level]];
+      }
+    }
+    move_scales(slices, likelihood, state, schedule);
+    draw(likelihood, state.random);
+    for (std::size_t level = 0; level < inner.size(); ++level) {
+      if (const std::uint32_t parent = nesting.parents[level]; parent != Nesting::no_parent) {
+        coefficients[inner[level]] -= coefficients[likelihood.coefficients[parent]];
+      }
+    }
+  }
+}
+
+void Hierarchy::transfer(Archive& archive) {
+  for (Slice& slice : slices_) {
+    archive(slice);
+  }
+}
+
+}  // namespace reckon::regression
