@@ -109,8 +109,8 @@ class GroupReflection {
     const Expr k = context_.graph.index(std::ssize(groups_));
     const Expr first = context_.graph.integer(1);
     const Expr coordinate = table("coordinate", Type::integer, coordinates, k);
-    const Value own({k}, select(less(coordinate, first), context_.graph.real(0),
-                                u({apply(Op::maximum, coordinate, first)})));
+    Value own({k}, select(less(coordinate, first), context_.graph.real(0),
+                          u({apply(Op::maximum, coordinate, first)})));
     if (layout_.members.size() == 1) {
       return own;
     }
