@@ -69,8 +69,8 @@ void fill_tables(const View& schedule, double* potentials, double* cells) {
   }
 }
 
-// Replaces each x <= 0 by exp(x). False if one is NaN or would underflow. It has no calls or branches, so
-// that it runs in vector lanes.
+// Replaces each x, which is not large, by exp(x). False if one is NaN or would underflow. It has no calls or
+// branches, so that it runs in vector lanes.
 bool exponentiate(std::span<double> logs) {
   constexpr double lowest = -708;
   constexpr double rounder = 0x1.8p52;
@@ -215,15 +215,29 @@ double log_product_of_roots(const View& schedule, const double* cells) {
   return log_product + std::log(product);
 }
 
-// False if something underflowed. Each table is divided by its largest cell, so nothing overflows.
-bool sum_scaled(const View& schedule, double* cells, double& log_sum) {
+// Divides each table that has a cell far from 1 by its largest cell, so that nothing overflows. Returns the
+// log of what was taken out.
+double shift_extreme_tables(const View& schedule, double* cells) {
+  const auto is_extreme = [](double cell) { return std::abs(cell) > 60; };
   double log_scale = 0;
-  for (const Table& table : schedule.tables) {
-    const std::span own(cells + table.first, table.size);
+  double* const end = cells + schedule.sources.size();
+  auto table = schedule.tables.begin();
+  for (double* next = std::find_if(cells, end, is_extreme); next != end;
+       next = std::find_if(next, end, is_extreme)) {
+    table = std::find_if(table, schedule.tables.end(),
+                         [&](const Table& each) { return cells + each.first + each.size > next; });
+    const std::span own(cells + table->first, table->size);
     const double largest = std::ranges::max(own);
     std::ranges::transform(own, own.begin(), [&](double cell) { return cell - largest; });
-    log_scale += table.copies * largest;
+    log_scale += table->copies * largest;
+    next = own.data() + own.size();
   }
+  return log_scale;
+}
+
+// False if something underflowed.
+bool sum_scaled(const View& schedule, double* cells, double& log_sum) {
+  double log_scale = shift_extreme_tables(schedule, cells);
   if (!exponentiate({cells, schedule.sources.size()})) {
     return false;
   }

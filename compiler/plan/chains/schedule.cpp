@@ -51,8 +51,9 @@ class Scheduler {
     for (Id turn = 0; turn < order.size(); ++turn) {
       eliminate(order[turn], std::move(buckets_[turn]));
     }
+    const Ids messages = place_messages();
     count_copies();
-    list_steps();
+    list_steps(messages);
     for (Id variable = 0; variable < graph_.counts.size(); ++variable) {
       made_.sampling.start.push_back(domains_.first_value(variable));
     }
@@ -188,7 +189,8 @@ class Scheduler {
       sampling.conditions.push_back({*given, stride});
     }
     sampling.draws.push_back(
-        {variable, node.pattern, step_of(node), node.layout, first_condition, end_of(sampling.conditions)});
+        {variable, node.pattern, {}, node.layout, first_condition, end_of(sampling.conditions)});
+    drawn_from_.push_back(message.node);
     put_in_bucket(std::move(message));
   }
 
@@ -210,9 +212,7 @@ class Scheduler {
     key.push_back(node.pattern);
     const auto [entry, is_new] = steps_.try_emplace(std::move(key), end_of(nodes_));
     if (is_new) {
-      node.first_cell = made_.schedule.cells;
       node.layout = layouts_of_patterns_[node.pattern];
-      made_.schedule.cells += made_.schedule.patterns[node.pattern].size + 1;
       nodes_.push_back(std::move(node));
     }
     return {entry->second, std::move(scope)};
@@ -297,13 +297,26 @@ class Scheduler {
     }
   }
 
-  // Separate chains advance side by side, so that no step waits for the one before.
-  void list_steps() {
+  // Separate chains advance side by side, so that no step waits for the one before. Messages lie in memory in
+  // that order.
+  Ids place_messages() {
     elimination::Schedule& schedule = made_.schedule;
     Ids messages(nodes_.size() - schedule.tables.size());
     std::iota(messages.begin(), messages.end(), end_of(schedule.tables));
     std::ranges::sort(messages, {},
                       [&](Id node) { return std::tuple(nodes_[node].depth, nodes_[node].pattern, node); });
+    for (const Id message : messages) {
+      nodes_[message].first_cell = schedule.cells;
+      schedule.cells += schedule.patterns[nodes_[message].pattern].size + 1;
+    }
+    return messages;
+  }
+
+  void list_steps(const Ids& messages) {
+    elimination::Schedule& schedule = made_.schedule;
+    for (std::size_t k = 0; k < drawn_from_.size(); ++k) {
+      made_.sampling.draws[k].step = step_of(nodes_[drawn_from_[k]]);
+    }
     for (const Id message : messages) {
       const Node& node = nodes_[message];
       if (schedule.runs.empty() || schedule.runs.back().pattern != node.pattern) {
@@ -323,6 +336,7 @@ class Scheduler {
   Ids turns_;                                   // Each variable's place in the order.
   std::vector<std::vector<Function>> buckets_;  // By the turn of the first variable to go.
   std::vector<Node> nodes_;                     // The tables, then the messages.
+  Ids drawn_from_;                              // The message of each draw.
   Ids layouts_of_patterns_;
   ByIds<Id> layouts_;
   ByIds<Id> tables_;
