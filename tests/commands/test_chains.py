@@ -240,3 +240,27 @@ def test_latent_counts_start_at_what_was_seen(reckon):
         "run", reckon.write("m.model", text), write_data(reckon, {"seen": seen}), "--seed", 1
     )
     expect_mean(result, "p", mean)
+
+
+def test_leaving_one_out_of_a_group_that_shares_a_label(reckon):
+    """A count above 0 rules out a value of the label, which must return when the count is left out."""
+    counts = np.array([[0, 3], [0, 0], [2, 1], [0, 0], [1, 0]])
+    text = (
+        f"data y: int[G, 2] = {counts.tolist()}\nparam p ~ beta(2, 2)\nparam z[G] ~ bernoulli(p)\n"
+        "y[g in 1:G, k in 1:2] ~ poisson(2 * z[g])\n"
+    )
+
+    def evidence(kept):
+        present = np.where(kept, stats.poisson.pmf(counts, 2), 1).prod(1)
+        empty = np.where(kept, counts == 0, 1).prod(1)
+        return integrate.quad(lambda p: 6 * p * (1 - p) * (p * present + (1 - p) * empty).prod(), 0, 1)[0]
+
+    elpd = sum(math.log(evidence(True) / evidence(kept.reshape(5, 2))) for kept in np.eye(10) == 0)
+    result = reckon.json("run", reckon.write("m.model", text), "--loo", "--seed", 1, "--draws", 4000)
+    assert result["loo"]["elpd"] == pytest.approx(elpd, abs=0.05)
+
+
+def test_leaving_one_out_says_when_states_stay_as_drawn(reckon):
+    text = "data y: real[3] = [9, 12, 10]\nparam z[30] ~ bernoulli(0.4)\ny ~ normal(sum(z), 3)\n"
+    result = reckon.json("run", reckon.write("m.model", text), "--loo", "--seed", 1)
+    assert "loo_given_labels" in [warning["code"] for warning in result["warnings"]]
