@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "compiler/codegen/unit.h"
+#include "compiler/formulas/outcomes.h"
 #include "compiler/ir/print.h"
 #include "compiler/kernels/evaluation.h"
 #include "compiler/kernels/whole_model.h"
@@ -88,6 +89,10 @@ std::string CompiledModel::emit(Stage stage, const std::string& cpu) const {
 LibraryParts CompiledModel::library_parts(const std::string& cpu) const {
   const Context::GraphLock graph_lock(*state_->context);
   return library::parts_of(*state_->context, state_->model, *state_->chains, cpu);
+}
+
+std::vector<SolverRecord> CompiledModel::solvers() const {
+  return formulas::solvers_in(state_->context->model());
 }
 
 double CompiledModel::compile_seconds() const {

@@ -33,6 +33,7 @@ class CompiledModel {
   // `cpu` is one of cpu_names(), or empty for this processor.
   [[nodiscard]] std::string emit(Stage stage, const std::string& cpu = "") const;
   [[nodiscard]] LibraryParts library_parts(const std::string& cpu = "") const;
+  [[nodiscard]] std::vector<SolverRecord> solvers() const;
 
   // So far, since kernels are compiled on first use. Binding is the work that grows with the rows: checking
   // the data and tabulating what depends on them alone.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "engine/checking/solver_review.h"
 #include "engine/storage/run_folder.h"
 #include "runtime/io/checkpoint_file.h"
 #include "runtime/io/files.h"
@@ -19,7 +20,9 @@ Result monitored_run(const CompiledProblem& compiled, const Plan& plan, const Ru
                      const Storage& storage, const Callbacks& callbacks) {
   const std::shared_ptr<const Monitor> monitor = callbacks.monitor();
   const double seconds_before = preparation_seconds(compiled.compiled());
+  const std::vector<SolverRecord> solvers = compiled.compiled().solvers();
   Result result = run(compiled.model(), plan, options, *monitor, storage);
+  review_solvers(compiled.compiled(), solvers, result);
   result.seconds.compile = preparation_seconds(compiled.compiled());
   // Kernels are compiled on first use, so take that time off warm-up, or off sampling if there is no warm-up.
   double& phase = result.seconds.warmup > 0 ? result.seconds.warmup : result.seconds.sample;

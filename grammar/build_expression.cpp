@@ -50,6 +50,12 @@ class ExpressionBuilder {
         return headed(named, match, depth);
       case Tag::binder:
         return headed(binder, match, depth);
+      case Tag::interval:
+        return {binder,
+                span(match),
+                word(children[0]),
+                0,
+                {{range, span(match), "", 0, list(children.subspan(1), depth + 1)}}};
       case Tag::prefixed:
         return headed(unary, match, depth);
       case Tag::conditional:
@@ -92,6 +98,7 @@ class ExpressionBuilder {
         continue;
       }
       Expression repeated{Expression::Kind::comprehension, {source_, items.back().span.begin, match.end}};
+      repeated.text = match.children[0].tag == Tag::interval ? "from" : "";
       repeated.operands = list(match.children, depth + 1);
       repeated.operands.insert(repeated.operands.begin(), std::move(items.back()));
       items.back() = std::move(repeated);

@@ -34,6 +34,14 @@ class StatementBuilder {
         return {import, span(match), quoted(match.children[0])};
       case Tag::loop:
         return for_block(match);
+      case Tag::ode:
+        return ode_block(match);
+      case Tag::state:
+        return simple(state, match);
+      case Tag::derivative:
+        return simple(derivative, match);
+      case Tag::jump:
+        return jump_statement(match);
       default:
         return definition(match);
     }
@@ -116,6 +124,32 @@ class StatementBuilder {
     for (const Match& child : std::span(match.children).subspan(1)) {
       statement.body.push_back(build(child));
     }
+    return statement;
+  }
+
+  Statement ode_block(const Match& match) {
+    Statement statement{Statement::Kind::ode, span(match), name(match.children[0])};
+    statement.value = expression(match.children[1]);
+    for (const Match& child : std::span(match.children).subspan(2)) {
+      if (child.tag == Tag::let || child.tag == Tag::state || child.tag == Tag::derivative ||
+          child.tag == Tag::jump) {
+        statement.body.push_back(build(child));
+      } else {
+        statement.brackets.push_back(expression(child));
+      }
+    }
+    return statement;
+  }
+
+  [[nodiscard]] Statement jump_statement(const Match& match) const {
+    const std::vector<Match>& parts = match.children;
+    Statement statement{Statement::Kind::jump, span(match), name(parts[1])};
+    if (parts[2].tag == Tag::brackets) {
+      statement.brackets = expressions(parts[2]);
+    }
+    statement.brackets.insert(statement.brackets.begin(), expression(parts[0]));
+    statement.type = word(parts.end()[-2]);
+    statement.value = expression(parts.back());
     return statement;
   }
 

@@ -21,6 +21,7 @@ enum class Tag {
   array,
   generator,
   binder,
+  interval,
   conditional,
   prefixed,
   postfixed,  // These three stand for their first child when they have no other.
@@ -40,6 +41,10 @@ enum class Tag {
   between,
   factor,
   loop,
+  ode,
+  state,
+  derivative,
+  jump,
   import,
   function,
   names,

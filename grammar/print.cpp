@@ -132,7 +132,7 @@ std::string print(const Expression& expression) {
     case array:
       return form("array");
     case comprehension:
-      return form("for");
+      return form(expression.is_over_interval() ? "over" : "for");
     default:
       return std::string(expression.span.text());
   }

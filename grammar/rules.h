@@ -68,6 +68,7 @@ struct Reserved : sor<And, DataWord, DistributionWord, Else, FactorWord, For, Fu
                       LetWord, Not, Or, OutputWord, ParamWord, Then> {};
 
 // These are ordinary names elsewhere.
+struct AtWord : Key<'a', 't'> {};
 struct BetweenWord : Key<'b', 'e', 't', 'w', 'e', 'e', 'n'> {};
 struct By : Key<'b', 'y'> {};
 struct Date : Key<'d', 'a', 't', 'e'> {};
@@ -77,8 +78,14 @@ struct Improper : Key<'i', 'm', 'p', 'r', 'o', 'p', 'e', 'r'> {};
 struct Int : Key<'i', 'n', 't'> {};
 struct Label : Key<'l', 'a', 'b', 'e', 'l'> {};
 struct Mod : Key<'m', 'o', 'd'> {};
+struct OdeWord : Key<'o', 'd', 'e'> {};
 struct Of : Key<'o', 'f'> {};
 struct Real : Key<'r', 'e', 'a', 'l'> {};
+struct StateWord : Key<'s', 't', 'a', 't', 'e'> {};
+struct To : Key<'t', 'o'> { static constexpr auto expected = "'to' and the end of the range"; };
+struct ToleranceWord : Key<'t', 'o', 'l', 'e', 'r', 'a', 'n', 'c', 'e'> {
+  static constexpr auto expected = "'tolerance = ...'";
+};
 struct ConstraintWord : sor<Key<'s', 'i', 'm', 'p', 'l', 'e', 'x'>, Key<'o', 'r', 'd', 'e', 'r', 'e', 'd'>,
                             Key<'c', 'o', 'v', 'a', 'r', 'i', 'a', 'n', 'c', 'e'>,
                             Key<'c', 'o', 'r', 'r', 'e', 'l', 'a', 't', 'i', 'o', 'n'>,
@@ -124,8 +131,10 @@ struct Binder : Record<Tag::binder, Name, Space, must<In>, Gap, must<Expression>
   static constexpr auto expected = "an index and its range, as in 'i in 1:N'";
 };
 struct AtBinder : at<Identifier, Space, In> {};
-struct Generator : Record<Tag::generator, For, Space, must<Binder>,
-                          star<Space, sor<one<','>, For>, Space, AtBinder, Binder>> {};
+struct RealBinder : Record<Tag::interval, at<Identifier, Space, From>, Name, Space, From, Space, must<Disjunction>,
+                           Space, must<To>, Space, must<Disjunction>> {};
+struct Generator : Record<Tag::generator, For, Space,
+                          sor<RealBinder, seq<must<Binder>, star<Space, sor<one<','>, For>, Space, AtBinder, Binder>>>> {};
 struct NamedArgument : Record<Tag::named, at<Identifier, Space, Equals>, Name, Space, Equals, Space, must<Expression>> {};
 struct Item : seq<Expression, opt<Space, Generator>> { static constexpr auto expected = "an expression"; };
 struct CallArgument : sor<NamedArgument, Item> { static constexpr auto expected = "an argument"; };
@@ -211,6 +220,19 @@ struct CloseLoop : one<'}'> { static constexpr auto expected = "a statement or '
 struct Loop : Record<Tag::loop, For, Space, must<Binder>, Gap, must<OpenBrace>, Nested<Statements<Statement>>,
                      must<CloseLoop>> {};
 
+struct State : Record<Tag::state, at<StateWord, Space, Word>, StateWord, Space, must<Target, Equals>, Value> {};
+struct Prime : one<'\''> { static constexpr auto expected = "the derivative of a whole state, as in \"x' = -k * x\""; };
+struct Derivative : Record<Tag::derivative, Name, must<Prime>, Space, must<Equals>, Value> {};
+struct JumpColon : one<':'> { static constexpr auto expected = "':' and a state, as in 'at 12: x += dose'"; };
+struct JumpSign : Symbol<sor<string<'+', '='>, Equals>> { static constexpr auto expected = "'+=' or '='"; };
+struct Jump : Record<Tag::jump, AtWord, not_at<Prime>, Space, must<Disjunction>, Space, must<JumpColon>, Gap,
+                     must<Target, JumpSign>, Value> {};
+struct OdeStart : From { static constexpr auto expected = "'from' and the start, as in 'ode t from 0'"; };
+struct CloseOde : one<'}'> { static constexpr auto expected = "'state', 'let', 'at', a derivative or '}'"; };
+struct Ode : Record<Tag::ode, at<OdeWord, Space, Identifier>, OdeWord, Space, Name, Space, must<OdeStart>, Space,
+                    must<Disjunction>, opt<Space, one<','>, Gap, must<ToleranceWord>, Space, must<Equals>, Value>,
+                    Gap, must<OpenBrace>, Statements<sor<Let, State, Jump, Derivative>>, must<CloseOde>> {};
+
 struct CloseBody : one<'}'> { static constexpr auto expected = "'}' after the function's result"; };
 struct Block : seq<one<'{'>, Statements<sor<Let, Loop>>, must<Expression>, Separators, must<CloseBody>> {};
 struct Names : Record<Tag::names, Bracketed<'(', Items<Name>, CloseRound>> {
@@ -248,7 +270,8 @@ struct Distribution : Record<Tag::distribution, opt<at<Improper, Space, Distribu
                              Gap, must<Support>, Gap, must<OpenBrace>,
                              Statements<sor<Let, Record<Tag::function, Definition>>>, must<CloseParts>> {};
 
-struct Statement : sor<Data, Param, Let, Output, Factor, Loop, Function, Distribution, Import, Between, Observation> {};
+struct Statement : sor<Data, Param, Let, Output, Factor, Loop, Function, Distribution, Import, Between, Ode,
+                       Observation> {};
 
 struct ProgramEnd : eof { static constexpr auto expected = "a statement"; };
 struct ExpressionEnd : eof { static constexpr auto expected = "the end of the expression"; };

@@ -9,9 +9,9 @@
 
 namespace reckon::codegen {
 
-// An entry in the kernel's table of addresses: a known array, or a native function.
+// An entry in the kernel's table of addresses: a known array, a native function, or a solver's counts.
 struct Import {
-  enum class Kind { data, function, generator, forward, backward };
+  enum class Kind { data, function, generator, forward, backward, failures };
 
   Kind kind = Kind::data;
   const ir::Array* array = nullptr;

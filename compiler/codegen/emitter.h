@@ -124,6 +124,10 @@ class Emitter {
   llvm::FunctionCallee library_function(std::string_view name, std::size_t arity);
   void call_routine(const ir::Statement& statement);
 
+  // formulas.cpp
+  llvm::Function* formula_function(const ir::Program& formula);
+  Value* formula_table(const ir::Statement& statement);
+
   // memory.cpp
   Value* import(const Import& wanted);
   Value* base_of(const ir::Array* array);
@@ -168,6 +172,7 @@ class Emitter {
   std::deque<Scope> scopes_;
   std::unordered_map<const void*, Value*> imports_;
   std::unordered_map<const ir::Array*, Value*> bases_;
+  std::unordered_map<const ir::Program*, llvm::Function*> formula_functions_;
   ir::Arrays lane_private_;  // The scalars that each lane has its own copy of.
 };
 

@@ -149,7 +149,7 @@ void Emitter::call_routine(const ir::Statement& statement) {
   llvm::Type* pointer = builder_.getPtrTy();
   llvm::StructType* matrix = llvm::StructType::get(pointer, builder_.getInt64Ty(), builder_.getInt64Ty());
   const auto describe = [&](const std::vector<ir::Slice>& slices) {
-    Value* matrices = local(llvm::ArrayType::get(matrix, slices.size()));
+    Value* matrices = local(llvm::ArrayType::get(matrix, slices.size() + (statement.formulas ? 1 : 0)));
     for (unsigned k = 0; k < slices.size(); ++k) {
       const ir::Slice& slice = slices[k];
       const bool given = slice.array != nullptr;
@@ -165,6 +165,10 @@ void Emitter::call_routine(const ir::Statement& statement) {
   };
   const native::Routine& routine = *statement.routine;
   std::vector<Value*> arguments = {describe(statement.operands)};
+  if (statement.formulas && statement.adjoints.empty()) {
+    builder_.CreateStore(formula_table(statement),
+                         builder_.CreateConstGEP2_32(matrix, arguments[0], statement.operands.size(), 0));
+  }
   Import half{Import::Kind::forward, nullptr, routine.name, reinterpret_cast<const void*>(routine.forward)};
   if (!statement.adjoints.empty()) {
     arguments.push_back(describe(statement.adjoints));

@@ -35,6 +35,7 @@ struct SolverRecord {
   Span span;
   bool is_ode = false;
   double tolerance = 0;
+  double solves = 0;               // For one point.
   std::vector<Failures> failures;  // So far, for every cause.
 };
 

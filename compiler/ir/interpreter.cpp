@@ -3,11 +3,59 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
+#include "compiler/ir/formulas.h"
 #include "compiler/ir/operations.h"
 #include "stdlib/native/native.h"
 
 namespace reckon::ir {
+namespace {
+
+// A solver's formulas, run by an interpreter of their own.
+class InterpretedFormulas {
+ public:
+  explicit InterpretedFormulas(const Formulas& formulas) : formulas_(formulas) {
+    fill_table(std::make_index_sequence<native::formula_count>());
+  }
+  InterpretedFormulas(const InterpretedFormulas&) = delete;
+  InterpretedFormulas& operator=(const InterpretedFormulas&) = delete;
+
+  // The solver's last operand.
+  native::Matrix operand() { return {reinterpret_cast<double*>(&table_)}; }
+
+ private:
+  template <std::size_t... places>
+  void fill_table(std::index_sequence<places...> /*all*/) {
+    table_ = {{entry<places>...}, &self_};
+  }
+
+  // It has the signature of generated code. In place of the table of addresses it gets the object itself.
+  template <std::size_t place>
+  static void entry(const double* const* buffers, const void* const* self, const double* /*constants*/,
+                    double* /*scratch*/, void* /*random*/) {
+    static_cast<InterpretedFormulas*>(const_cast<void*>(*self))->run(place, buffers);
+  }
+
+  void run(std::size_t place, const double* const* buffers) {
+    const Program& program = formulas_.programs[place];
+    for (const Argument& argument : program.arguments) {
+      interpreter_.place(argument.array, const_cast<double*>(buffers[argument.buffer]) + argument.offset);
+    }
+    if (!prepared_[place]) {
+      prepared_[place] = interpreter_.prepared(program.body);
+    }
+    prepared_[place]();
+  }
+
+  const Formulas& formulas_;
+  const void* self_ = this;
+  native::Formulas table_;
+  Interpreter interpreter_;
+  std::array<std::function<void()>, native::formula_count> prepared_;
+};
+
+}  // namespace
 
 Interpreter::Interpreter(FailureHandler on_failure, Random* random)
     : on_failure_(std::move(on_failure)), random_(random) {}
@@ -189,9 +237,15 @@ std::vector<Interpreter::Instruction> Interpreter::prepare(const Statements& sta
 }
 
 void Interpreter::run(const Statements& statements) {
-  for (const Instruction& instruction : prepare(statements)) {
-    execute(instruction);
-  }
+  prepared(statements)();
+}
+
+std::function<void()> Interpreter::prepared(const Statements& statements) {
+  return [this, instructions = prepare(statements)] {
+    for (const Instruction& instruction : instructions) {
+      execute(instruction);
+    }
+  };
 }
 
 void Interpreter::execute(const Instruction& instruction) {
@@ -244,7 +298,12 @@ void Interpreter::call_routine(const Statement& statement) {
     }
     return matrices;
   };
-  if (statement.adjoints.empty()) {
+  if (statement.formulas && statement.adjoints.empty()) {
+    InterpretedFormulas formulas(*statement.formulas);
+    std::vector<native::Matrix> operands = matrices_of(statement.operands);
+    operands.push_back(formulas.operand());
+    statement.routine->forward(operands.data());
+  } else if (statement.adjoints.empty()) {
     statement.routine->forward(matrices_of(statement.operands).data());
   } else {
     statement.routine->backward(matrices_of(statement.operands).data(),

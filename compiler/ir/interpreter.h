@@ -23,6 +23,8 @@ class Interpreter {
   std::vector<double> take(const Array* array);
 
   void run(const Statements& statements);
+  // For statements that are run many times. They must outlive the result.
+  std::function<void()> prepared(const Statements& statements);
   double value(Expr expr);
   // Calls `visit` for each value of the indices, in row-major order.
   void for_each(std::span<const Expr> indices, const std::function<void()>& visit);

@@ -67,6 +67,9 @@ class LibraryBuilder {
         continue;
       }
       tables_ += "NULL, ";
+      if (imports[slot].kind == codegen::Import::Kind::failures) {
+        continue;
+      }
       lookups_ += fmt::format("  {}_imports[{}] = native_address(\"{}\", \"{}\");\n", recipe.name, slot,
                               kind_of(imports[slot]), imports[slot].name);
     }

@@ -48,6 +48,9 @@ void select_lookups(Computation& computation, PassCache& cache);
 void sort_groups(Computation& computation, PassCache& cache);
 void split_runs(Computation& computation, PassCache& cache);
 
+// Has each solver that the gradient passes through keep the tangents of its answers, for its backward half.
+void keep_tangents(Computation& computation, const std::vector<GradientTarget>& gradients);
+
 // Orders the loops. Given gradient targets, it adds the reverse sweep that gives the gradient of the seeded
 // sums.
 Statements lower(const Computation& computation, const std::vector<GradientTarget>& gradients);

@@ -105,6 +105,7 @@ Statements Pipeline::compile(Computation computation, const std::vector<Gradient
       });
     }
   }
+  keep_tangents(computation, gradients);
   Statements statements;
   log_.run("lower", statements, [&] { statements = lower(computation, gradients); });
   for (const StatementPass& pass : statement_passes) {

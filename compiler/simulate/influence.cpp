@@ -12,6 +12,10 @@ void collect_names(const Expression& expression, bool values_only, std::vector<s
   if (expression.kind == Expression::Kind::name && std::ranges::count(names, expression.text) == 0) {
     names.push_back(expression.text);
   }
+  // A call may be that of a state.
+  if (expression.kind == Expression::Kind::call && std::ranges::count(names, expression.text + "()") == 0) {
+    names.push_back(expression.text + "()");
+  }
   if (values_only && expression.kind == Expression::Kind::call && expression.text == "missing") {
     return;
   }
@@ -35,7 +39,16 @@ void collect_names(const Statement& statement, std::vector<std::string>& names) 
   }
 }
 
+bool has_state(const Statement& ode, const std::string& call) {
+  return std::ranges::any_of(ode.body, [&](const Statement& inner) {
+    return inner.kind == Statement::Kind::state && inner.name.text + "()" == call;
+  });
+}
+
 bool observes_or_defines(const Statement& statement, const std::vector<std::string>& names) {
+  if (statement.kind == Statement::Kind::ode) {
+    return std::ranges::any_of(names, [&](const std::string& name) { return has_state(statement, name); });
+  }
   if (statement.kind == Statement::Kind::loop) {
     return std::ranges::any_of(statement.body,
                                [&](const Statement& inner) { return observes_or_defines(inner, names); });
@@ -61,12 +74,18 @@ std::vector<std::string> names_behind(const Expression& expression, const std::v
                                       const std::string& opaque) {
   std::vector<const Statement*> definitions = statements_of_kind(program, Statement::Kind::let);
   std::ranges::copy(statements_of_kind(program, Statement::Kind::output), std::back_inserter(definitions));
+  const std::vector<const Statement*> odes = statements_of_kind(program, Statement::Kind::ode);
   std::vector<std::string> names;
   collect_names(expression, true, names);
   for (std::size_t next = 0; next < names.size(); ++next) {
     for (const Statement* definition : definitions) {
       if (definition->name.text == names[next] && names[next] != opaque) {
         collect_names(*definition->value, true, names);
+      }
+    }
+    for (const Statement* ode : odes) {
+      if (has_state(*ode, names[next])) {
+        collect_names(*ode, names);
       }
     }
   }

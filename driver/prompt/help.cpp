@@ -25,12 +25,13 @@ factor -mu^2                      a term of the log likelihood
 output ratio = exp(mu)            a derived value that is summarised
 output y_new ~ normal(mu, 1)      a prediction
 for t in 1:T { ... }              statements that share an index
+ode t from 0 { ... }              equations: state x = 1; x' = -k * x
 function f(a, b) = a * exp(b)     a function
 import "file.model"               the functions and distributions of a file
 )";
 
-constexpr std::array<std::string_view, 8> statement_words = {"param",  "let", "between",  "factor",
-                                                             "output", "for", "function", "import"};
+constexpr std::array<std::string_view, 9> statement_words = {"param", "let", "between",  "factor", "output",
+                                                             "for",   "ode", "function", "import"};
 
 std::string action_table_text(std::span<const Action> shown) {
   TextTable table = {{"command", {}, true}, {"", {}, true}};

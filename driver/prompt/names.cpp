@@ -133,6 +133,25 @@ void add_definition(const Statement& statement, NameUsage& usage) {
   }
 }
 
+// After the block, its states are functions.
+void add_equations(const Statement& ode, bool is_global, Names locals, NameUsage& usage) {
+  locals.insert(ode.name.text);
+  for (const Statement& inner : ode.body) {
+    Names own = locals;
+    for (const Expression& bracket : inner.brackets) {
+      add_reads(bracket, own, usage.read);
+      if (bracket.kind == Expression::Kind::binder) {
+        own.insert(bracket.text);
+      }
+    }
+    add_reads(*inner.value, own, usage.read);
+    locals.insert(inner.name.text);
+    if (inner.kind == Statement::Kind::state && is_global) {
+      usage.defined.insert({inner.name.text, inner.name.text + "()"});
+    }
+  }
+}
+
 void add_statement(const Statement& statement, const Statement* loop, Names locals, NameUsage& usage) {
   for (const Expression& bracket : statement.brackets) {
     add_reads(bracket, locals, usage.read);
@@ -153,6 +172,8 @@ void add_statement(const Statement& statement, const Statement* loop, Names loca
         add_statement(inner, &statement, locals, usage);
       }
     }
+  } else if (statement.kind == Statement::Kind::ode) {
+    add_equations(statement, loop == nullptr, locals, usage);
   } else if (statement.kind == Statement::Kind::observation) {
     usage.read.insert(statement.name.text);
     usage.observed.push_back(observed_part(statement.name.text, statement.brackets, loop));

@@ -7,6 +7,7 @@
 #include "stdlib/native/dense.h"
 #include "stdlib/native/elimination.h"
 #include "stdlib/native/graphs.h"
+#include "stdlib/native/solvers/solvers.h"
 #include "stdlib/native/special.h"
 #include "stdlib/native/splines.h"
 
@@ -296,7 +297,7 @@ const Routine* find_routine(std::string_view name) {
       Routine{"eliminate", 1, elimination::forward, elimination::backward},
   };
   const auto* const found = std::ranges::find(routines, name, &Routine::name);
-  return found == routines.end() ? nullptr : &*found;
+  return found == routines.end() ? find_solver(name) : &*found;
 }
 
 }  // namespace reckon::native

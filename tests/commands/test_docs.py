@@ -18,6 +18,7 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.model"))
         "docs/language.md",
         "docs/data.md",
         "docs/chains.md",
+        "docs/equations.md",
         "docs/from-stan-or-bugs.md",
     ],
 )

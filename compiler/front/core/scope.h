@@ -21,6 +21,7 @@ struct Binding {
   std::shared_ptr<IncompleteData> incomplete;  // Of observed data with missing cells.
   std::optional<Value> gaps;                   // Of an input: whether each cell is missing.
   std::shared_ptr<const GrownValue> grown;     // Of a size, in a prediction.
+  std::function<Value(const Scope& scope, const Expression& call)> call;  // Of a state, after its ode.
 };
 
 class Scope {

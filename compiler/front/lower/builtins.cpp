@@ -12,6 +12,7 @@
 #include "compiler/front/lower/array_functions/array_functions.h"
 #include "compiler/front/lower/arrays.h"
 #include "compiler/front/lower/data_functions.h"
+#include "compiler/front/solvers/interval.h"
 #include "stdlib/native/native.h"
 
 namespace reckon::front {
@@ -195,6 +196,10 @@ Value of_distribution(const Call& call) {
   return lower_distribution_function(call.scope, call.written);
 }
 
+Value over_interval(const Call& call) {
+  return lower_over_interval(call.scope, call.written);
+}
+
 Value of_range(const Call& call) {
   return lower_log_probability(call.scope, call.written);
 }
@@ -265,6 +270,8 @@ const std::map<std::string_view, Builtin>& builtins() {
       {"_components", lower_components},
       {"_laplacian_log_determinant", lower_laplacian_log_determinant},
       {"_intrinsic_field", lower_intrinsic_field},
+      {"integral", over_interval},
+      {"root", over_interval},
 
       {"missing", of_data<lower_missing>},
       {"which", of_data<lower_which>},

@@ -114,6 +114,9 @@ Value lower_binary(const Scope& scope, const Expression& binary) {
 
 Value lower_call(const Scope& scope, const Expression& call) {
   Context& context = scope.context;
+  if (const Binding* state = scope.find(call.text); state != nullptr && state->call) {
+    return state->call(scope, call);
+  }
   const syntax::Function* function = context.definitions.function(call.name());
   if (function == nullptr) {
     return lower_builtin(scope, call);

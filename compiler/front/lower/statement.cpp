@@ -13,6 +13,7 @@
 #include "compiler/front/lower/block.h"
 #include "compiler/front/lower/expression.h"
 #include "compiler/front/lower/observation.h"
+#include "compiler/front/solvers/ode.h"
 
 namespace reckon::front {
 namespace {
@@ -160,6 +161,8 @@ void lower_by_kind(Block& block, Scope& scope, const Statement& statement) {
       return lower_between(block, scope, statement);
     case factor:
       return lower_factor(scope, statement);
+    case ode:
+      return lower_ode(scope, statement);
     case loop:
       return is_local_loop(statement, block.loops) ? lower_local(scope, statement)
                                                    : lower_loop(block, scope, statement);

@@ -104,6 +104,8 @@ class StatementResolver : public Resolver {
       value(own.brackets[0]);
       value(own.brackets[1]);
       distribution_call(*own.value);
+    } else if (own.kind == ode) {
+      equations(own);
     } else if (own.kind == loop && is_local_loop(own, loops)) {
       resolve(own);
     } else if (own.kind == loop) {
@@ -117,6 +119,60 @@ class StatementResolver : public Resolver {
     } else if (!is_global) {
       definition(own);
     }
+  }
+
+  void equations(const Statement& ode) {
+    using Kind = Statement::Kind;
+    value(*ode.value);
+    std::ranges::for_each(ode.brackets, [&](const Expression& tolerance) { value(tolerance); });
+    std::map<std::string, const Statement*> derivatives;  // Of each state so far; null until it is given.
+    {
+      const ScopedPush<Names> of_body(scopes, {Names()});
+      define(ode.name);
+      open_ode = &ode;
+      for (const Statement& inner : ode.body) {
+        statement = &inner;
+        if (inner.kind == Kind::derivative || inner.kind == Kind::jump) {
+          change(inner, derivatives);
+        } else if (definition(inner); inner.kind == Kind::state) {
+          derivatives[inner.name.text] = nullptr;
+        }
+      }
+      open_ode = nullptr;
+    }
+    if (derivatives.empty()) {
+      throw Error(ode.name.span, "this ode has no states",
+                  {"declare each with its value at the start, as in 'state x = 1'"});
+    }
+    for (const Statement& inner : ode.body) {
+      if (inner.kind == Kind::state && derivatives.at(inner.name.text) == nullptr) {
+        throw Error(
+            inner.name.span, fmt::format("{} has no derivative", inner.name.text),
+            {fmt::format("add {0}' = ...; or {0}' = 0 if it changes only by jumps", inner.name.text)});
+      }
+      if (inner.kind == Kind::state) {
+        define(inner.name, &inner);
+      }
+    }
+  }
+
+  // A derivative or a jump.
+  void change(const Statement& own, std::map<std::string, const Statement*>& derivatives) {
+    const auto found = derivatives.find(own.name.text);
+    if (found == derivatives.end()) {
+      throw Error(
+          own.name.span, fmt::format("{} is not a state of this ode", own.name.text),
+          {fmt::format("declare it above, with its value at the start: 'state {} = ...'", own.name.text)});
+    }
+    if (own.kind == Statement::Kind::derivative && found->second != nullptr) {
+      throw Error(
+          own.name.span,
+          fmt::format("{} already has a derivative, in line {}", own.name.text, found->second->span.line()),
+          {"add the terms up in one"});
+    }
+    found->second = own.kind == Statement::Kind::derivative ? &own : found->second;
+    std::ranges::for_each(own.brackets, [&](const Expression& bracket) { value(bracket); });
+    value(*own.value);
   }
 
   void size(const Expression& bracket) {

@@ -69,8 +69,8 @@ const Statement* find_definition(const std::vector<Statement>& statements, const
   using enum Statement::Kind;
   for (const Statement& statement : statements) {
     const auto kind = statement.kind;
-    if (statement.name.text == name &&
-        (kind == data || kind == param || kind == let || kind == output || kind == output_draw)) {
+    if (statement.name.text == name && (kind == data || kind == param || kind == let || kind == output ||
+                                        kind == output_draw || kind == state)) {
       return &statement;
     }
     if (const Statement* inner = find_definition(statement.body, name)) {
@@ -78,6 +78,13 @@ const Statement* find_definition(const std::vector<Statement>& statements, const
     }
   }
   return nullptr;
+}
+
+bool is_in_ode(const std::vector<Statement>& statements, const Statement* wanted, bool are_in_ode = false) {
+  return std::ranges::any_of(statements, [&](const Statement& statement) {
+    return &statement == wanted ? are_in_ode
+                                : is_in_ode(statement.body, wanted, statement.kind == Statement::Kind::ode);
+  });
 }
 
 void require_count(const Expression& call, std::size_t least, std::size_t most) {
@@ -99,7 +106,16 @@ bool takes_text(const Expression& builtin, std::size_t place) {
          (builtin.text == "_checked" && place == 2);
 }
 
+bool is_state(const Resolver::Entry* entry) {
+  return entry != nullptr && entry->statement != nullptr && entry->statement->kind == Statement::Kind::state;
+}
+
 }  // namespace
+
+bool Resolver::is_open_state(const Entry& entry) const {
+  return open_ode != nullptr &&
+         std::ranges::any_of(open_ode->body, [&](const Statement& own) { return &own == entry.statement; });
+}
 
 Resolver::Entry& Resolver::define(const syntax::Name& name, const Statement* by) {
   Entry*& slot = scopes.back()[name.text];
@@ -131,6 +147,10 @@ void Resolver::use(const syntax::Name& name) {
     }
     return;
   }
+  if (is_state(entry) && !is_open_state(*entry)) {
+    throw Error(name.span, fmt::format("after its ode, {} is a function of time", name.text),
+                {fmt::format("give it a time or an array of times, as in {}(times)", name.text)});
+  }
   entry->used |= entry->statement != statement;
   read_a_draw |= entry->drawn;
   if (entry->drawn && statement->kind != Statement::Kind::output &&
@@ -156,6 +176,13 @@ void Resolver::refuse_unknown(const syntax::Name& name) const {
     throw Error(
         name.span, message + " yet",
         {fmt::format("a model reads from top to bottom: move line {} above this", elsewhere->span.line())});
+  }
+  if (elsewhere != nullptr && is_in_ode(definitions.program().statements, elsewhere)) {
+    throw Error(
+        name.span, message + " here",
+        {elsewhere->kind == Statement::Kind::state
+             ? "an ode in a 'for' block belongs to one iteration; build an array there with 'let'"
+             : fmt::format("the 'let' in line {} holds only inside its ode", elsewhere->span.line())});
   }
   if (elsewhere != nullptr) {
     throw Error(name.span, message + " here",
@@ -193,6 +220,9 @@ void Resolver::refuse_unknown_call(const Expression& expression, bool of_distrib
   std::vector<std::string> notes = suggestion(name.text, known);
   if (const auto foreign = foreign_names().find(name.text); foreign != foreign_names().end()) {
     notes = {fmt::format("write it as {}", foreign->second)};
+  } else if (const Statement* elsewhere = find_definition(definitions.program().statements, name.text);
+             elsewhere != nullptr && elsewhere->kind == Statement::Kind::state) {
+    refuse_unknown(name);
   } else if (!of_distribution && find(name.text) != nullptr) {
     notes = {"an element is written with square brackets, and a product with '*'"};
   }
@@ -225,6 +255,10 @@ void Resolver::value(const Expression& expression) {
       throw Error(expression.span, "an index can be named only on the left of a statement, or after 'for'",
                   {fmt::format("for a slice, leave out '{} in'", expression.text)});
     case Kind::comprehension: {
+      if (expression.is_over_interval()) {
+        throw Error(operands[1].span, "only integral and root take a range of reals",
+                    {fmt::format("for whole numbers, write '{} in 1:N'", operands[1].text)});
+      }
       const ScopedPush<Names> own(scopes, {Names()});
       for (const Expression& binder : operands.subspan(1)) {
         index(binder.name(), binder.operands[0]);
@@ -255,7 +289,29 @@ void Resolver::literal(const Expression& expression) {
   }
 }
 
+void Resolver::interval_call(const Expression& expression) {
+  const Expression& argument = expression.operands[0];
+  if (!argument.is_over_interval()) {
+    throw Error(argument.span, fmt::format("{} needs a formula, its variable and a range", expression.text),
+                {fmt::format("write it as {}(x^2 - 2 for x from 0 to 3)", expression.text)});
+  }
+  const Expression& binder = argument.operands[1];
+  value(binder.operands[0]);
+  const ScopedPush<Names> own(scopes, {Names()});
+  define(binder.name());
+  value(argument.operands[0]);
+}
+
 void Resolver::call(const Expression& expression) {
+  if (const Entry* entry = find(expression.text); is_state(entry)) {
+    if (is_open_state(*entry)) {
+      throw Error(expression.span,
+                  fmt::format("inside its ode, {} is the value at the present time", expression.text),
+                  {"leave out the round brackets; an equation cannot read a state at another time"});
+    }
+    require_count(expression, 1, 1);
+    return value(expression.operands[0]);
+  }
   const syntax::Function* function = definitions.function(expression.name());
   const bool is_own = function != nullptr && !in_library(function->name.span);
   if (!is_own && !in_draw && expression.text.starts_with('_') &&
@@ -280,6 +336,9 @@ void Resolver::builtin_call(const Expression& expression) {
     refuse_unknown_call(expression, false);
   }
   require_count(expression, arity->least, arity->most);
+  if (expression.text == "integral" || expression.text == "root") {
+    return interval_call(expression);
+  }
   for (std::size_t k = 0; k < expression.operands.size(); ++k) {
     if (k == 0 && arity->takes_distribution) {
       distribution_call(expression.operands[k]);

@@ -27,6 +27,7 @@ class Resolver {
   std::deque<Entry> entries;
   std::vector<Names> scopes = {Names()};
   const Statement* statement = nullptr;  // The innermost one being resolved.
+  const Statement* open_ode = nullptr;   // The block whose states are variables, and not yet functions.
   bool in_definition = false;            // Of a function or a distribution.
   bool in_draw = false;                  // The `draw` part of a distribution.
   bool read_a_draw = false;
@@ -46,6 +47,8 @@ class Resolver {
  private:
   void call(const Expression& expression);
   void builtin_call(const Expression& expression);
+  void interval_call(const Expression& expression);
+  [[nodiscard]] bool is_open_state(const Entry& entry) const;
   void combinator(const Expression& expression);
   [[noreturn]] void refuse_unknown(const syntax::Name& name) const;
   [[noreturn]] void refuse_unknown_call(const Expression& expression, bool of_distribution) const;

@@ -76,6 +76,8 @@ std::span<const BuiltinHelp> builtin_help() {
        "cubic by default"},
       {"distances",
        "distances(x), distances(x, y): between each pair of elements of vectors, or of rows of matrices"},
+      {"integral", "integral(e for x from a to b): the integral of e; an end may be infinite"},
+      {"root", "root(e for x from a to b): the x in that range at which e is 0"},
       {"missing", "missing(x): whether each cell of an input is missing"},
       {"which", "which(c): the indices at which a vector of data is true"},
       {"date", R"(date("2021-03-01"): the number of days since 1970-01-01)"},

@@ -9,6 +9,7 @@ namespace reckon::ir {
 namespace {
 
 constexpr double shortest_long_loop = 64;
+constexpr double cost_of_solve = 1e5;
 
 double most_trips(Expr index) {
   return static_cast<double>(shape_of({index})[0]);
@@ -27,16 +28,17 @@ double own_cost(Expr node) {
 }
 
 Cost cost_of(const Statements& statements) {
+  Cost cost;
   Exprs roots;
   std::unordered_set<Expr> long_vector_loops;
   for_each_statement(statements, [&](const Statement& statement) {
     std::ranges::copy(statement.expressions(), std::back_inserter(roots));
+    cost.total += statement.formulas ? cost_of_solve : 0;
     if (statement.is_loop() && statement.order == Order::vector &&
         most_trips(statement.index) >= shortest_long_loop) {
       long_vector_loops.insert(statement.index);
     }
   });
-  Cost cost;
   for (const Expr node : nodes_below(roots)) {
     double times = 1;
     bool is_wide = false;
