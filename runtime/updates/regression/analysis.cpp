@@ -133,6 +133,31 @@ bool rotate(const Design& design, Analysis& analysis) {
   return true;
 }
 
+void compare_with_columns(std::size_t index, Analysis& analysis) {
+  constexpr double rounding = 1e-12;
+  constexpr double least_share_within_levels = 0.2;
+  const Design& design = *analysis.design;
+  const Factor& factor = design.factors[index];
+  const std::size_t levels = factor.coefficients.size();
+  bool is_confounded = false;
+  for (std::size_t k = 0; k < design.fixed.coefficients.size(); ++k) {
+    const In column = In(design.fixed.entries).subspan(k * design.rows, design.rows);
+    const In means = In(analysis.information[index].means).subspan(k * levels, levels);
+    Vector left(column.begin(), column.end());
+    add_levels(factor, means, -1, left);
+    const auto is_rounding = [](double rest, double entry) {
+      return std::abs(rest) <= rounding * std::abs(entry);
+    };
+    if (levels > 0 && std::ranges::equal(left, column, is_rounding)) {
+      analysis.aliases.push_back({index, k, {means.begin(), means.end()}});
+    } else if (dot(left.data(), left.data(), design.rows) <
+               least_share_within_levels * dot(column.data(), column.data(), design.rows)) {
+      is_confounded = true;
+    }
+  }
+  analysis.is_confounded.push_back(is_confounded);
+}
+
 Analysis analyze(const std::shared_ptr<const Design>& given) {
   Analysis analysis{given};
   if (given->factors.empty() && !(given->shares_variance && rotate(*given, analysis))) {
@@ -149,9 +174,8 @@ Analysis analyze(const std::shared_ptr<const Design>& given) {
         analysis.nestings.push_back(std::move(*nesting));
       }
     }
-    if (!design.responses.empty()) {
-      analysis.information.push_back(information_of(design, design.factors[inner]));
-    }
+    analysis.information.push_back(information_of(design, design.factors[inner]));
+    compare_with_columns(inner, analysis);
   }
   return analysis;
 }

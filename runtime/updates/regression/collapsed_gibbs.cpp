@@ -39,18 +39,24 @@ class CollapsedGibbs final : public MarkovUpdate {
   }
 
   void move(ChainState& state, const Schedule& schedule) override {
-    hierarchy_.read(state);
     // Coefficients that are not yet rotated do no harm: the first draw replaces them, and owes them nothing.
-    residuals_ = design_.responses;
-    add_predictor(design_, hierarchy_.coefficients, -1, level_changes_, residuals_);
+    if (hierarchy_.read(state, schedule) || is_rotated()) {
+      residuals_ = design_.responses;
+      add_predictor(design_, hierarchy_.coefficients, -1, level_changes_, residuals_);
+    }
     for (std::size_t round = 0; round < rounds_; ++round) {
-      for (FactorBlock& block : blocks_) {
-        draw_block(block, state, schedule);
+      for (std::size_t factor = 0; factor < blocks_.size(); ++factor) {
+        if (hierarchy_.is_due(factor)) {
+          draw_block(blocks_[factor], state, schedule);
+        }
+        if (schedule.tuning()) {
+          hierarchy_.judge(factor, blocks_[factor].information);
+        }
       }
       if (shrinkage_) {
         shrinkage_->move(residuals_, state, schedule);
       }
-      hierarchy_.shift_nested(state, schedule);
+      hierarchy_.shift(state, schedule);
       const double squares = dot(residuals_.data(), residuals_.data(), design_.rows);
       hierarchy_.move_scales(other_scales_, squares, state, schedule);
     }
@@ -61,7 +67,7 @@ class CollapsedGibbs final : public MarkovUpdate {
   }
 
   void transfer(Archive& archive) override {
-    archive(hierarchy_);
+    archive(hierarchy_, residuals_);
     if (shrinkage_) {
       archive(*shrinkage_);
     }

@@ -26,11 +26,14 @@ void gather(Indices indices, In from, Vector& to) {
 }  // namespace
 
 void add_levels(const Factor& factor, In levels, double sign, Out rows) {
+  add_levels(factor, levels, sign, rows, rows);
+}
+
+void add_levels(const Factor& factor, In levels, double sign, In rows, Out sums) {
   const Indices level_of = factor.levels;
   with_weights(factor, [=](const auto& weight) {
-#pragma omp simd
     for (std::size_t row = 0; row < level_of.size(); ++row) {
-      rows[row] += sign * weight(row) * levels[level_of[row]];
+      sums[row] = rows[row] + sign * weight(row) * levels[level_of[row]];
     }
   });
 }

@@ -9,8 +9,10 @@ using Design = RegressionDesign;
 using Factor = Design::Factor;
 using Indices = std::span<const std::uint32_t>;
 
-// rows += sign * Z levels, and levels = Z' rows, for the factor's matrix Z.
+// rows += sign * Z levels, and levels = Z' rows, for the factor's matrix Z. The second form leaves the rows
+// as they are.
 void add_levels(const Factor& factor, In levels, double sign, Out rows);
+void add_levels(const Factor& factor, In levels, double sign, In rows, Out sums);
 void total_levels(const Factor& factor, In rows, Out levels);
 
 // The predictor of each row, times `sign`, is added to `rows`.

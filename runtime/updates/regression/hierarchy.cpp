@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "runtime/support/streams.h"
 
@@ -9,6 +10,11 @@ namespace reckon::regression {
 namespace {
 
 constexpr std::size_t most_global_elements = 8;
+// Of each level's precision, the square of the share that comes from the rows, on average.
+constexpr double least_informed_share = 0.5;
+constexpr std::size_t sweeps_between_outer_passes = 4;
+// Rounding builds up in what is only ever added to.
+constexpr std::size_t sweeps_between_readings = 64;
 
 // The parts of a scale's statistics; see RegressionStep::Scale.
 enum : std::size_t { gains, noises, observations };
@@ -31,7 +37,9 @@ Hierarchy::Hierarchy(const RegressionStep& step, const Analysis& analysis)
     : coefficients(step.design->coefficient_count),
       variances(coefficients.size() + 1),
       step_(step),
+      analysis_(analysis),
       design_(*analysis.design),
+      is_informed_(design_.factors.size()),
       statistics_(3 * coefficients.size() + 1) {
   std::ranges::fill(statistics(gains), 1);
   for (const RegressionStep::Scale& scale : step.scales) {
@@ -65,18 +73,43 @@ Hierarchy::Slices Hierarchy::slices_for(const std::function<bool(const Regressio
   return made;
 }
 
-void Hierarchy::read(const ChainState& state) {
+bool Hierarchy::read(const ChainState& state, const Schedule& schedule) {
   first_values_ = state.values;
+  ++sweep_;
+  if (!schedule.before(warmup::pilot_share) && sweep_ % sweeps_between_readings != 0 &&
+      state.values == written_values_) {
+    return false;
+  }
   step_.read(state.values, coefficients);
   step_.variances(state.values, variances);
+  return true;
 }
 
 // After an overflow the parameters stay put. If that goes on, the chain is reported as stuck.
-void Hierarchy::write(ChainState& state) const {
+void Hierarchy::write(ChainState& state) {
   step_.write(coefficients, state.values);
+  written_values_ = state.values;
   if (!std::ranges::all_of(state.values, [](double value) { return std::isfinite(value); })) {
     state.values = first_values_;
   }
+}
+
+void Hierarchy::judge(std::size_t factor, const Information& information) {
+  const Indices levels = design_.factors[factor].coefficients;
+  double total = 0;
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    const double ratio = variances.back() * information.precisions[level] * variances[levels[level]];
+    total += std::pow(1 - 1 / (1 + ratio), 2);
+  }
+  is_informed_[factor] = total > least_informed_share * static_cast<double>(levels.size()) ? 1 : 0;
+}
+
+bool Hierarchy::is_due(std::size_t factor) const {
+  const auto is_moved_by = [&](const Nesting& nesting) {
+    return nesting.outer == factor && is_informed(nesting.inner) &&
+           nesting.parents.size() > design_.factors[factor].coefficients.size();
+  };
+  return sweep_ % sweeps_between_outer_passes == 0 || std::ranges::none_of(analysis_.nestings, is_moved_by);
 }
 
 double Hierarchy::other_priors(const ChainState& state, In at) const {
@@ -180,7 +213,38 @@ void Hierarchy::shift_nested(ChainState& state, const Schedule& schedule) {
   }
 }
 
+void Hierarchy::shift_alias(const Alias& alias, ChainState& state) {
+  const Indices levels = design_.factors[alias.factor].coefficients;
+  const std::uint32_t fixed = design_.fixed.coefficients[alias.column];
+  double precision = 1 / variances[fixed];
+  double slope = -coefficients[fixed] * precision;
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    const double weight = alias.values[level] / variances[levels[level]];
+    precision += weight * alias.values[level];
+    slope += weight * coefficients[levels[level]];
+  }
+  const double change = slope / precision + standard_normal(state.random) / std::sqrt(precision);
+  const double before = other_priors(state, coefficients);
+  const double earlier = std::exchange(coefficients[fixed], coefficients[fixed] + change);
+  if (!std::isfinite(change) ||
+      !(other_priors(state, coefficients) - before > -standard_exponential(state.random))) {
+    coefficients[fixed] = earlier;
+    return;
+  }
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    coefficients[levels[level]] -= alias.values[level] * change;
+  }
+}
+
+void Hierarchy::shift(ChainState& state, const Schedule& schedule) {
+  shift_nested(state, schedule);
+  for (const Alias& alias : analysis_.aliases) {
+    shift_alias(alias, state);
+  }
+}
+
 void Hierarchy::transfer(Archive& archive) {
+  archive(sweep_, is_informed_, written_values_, coefficients, variances);
   for (Slice& slice : slices_) {
     archive(slice);
   }

@@ -38,9 +38,18 @@ class Hierarchy {
 
   Slices slices_for(const std::function<bool(const RegressionStep::Scale&)>& is_wanted);
 
-  // Between these two calls, the coefficients among the chain's values are stale.
-  void read(const ChainState& state);
-  void write(ChainState& state) const;
+  // Between these two calls, the coefficients among the chain's values are stale. `read` is false if
+  // it kept the coefficients that were last written, so that whatever was computed from them still holds.
+  bool read(const ChainState& state, const Schedule& schedule);
+  void write(ChainState& state);
+
+  // For warm-up to note whether the rows tell more about a factor's levels than their prior does.
+  void judge(std::size_t factor, const Information& information);
+  [[nodiscard]] bool is_informed(std::size_t factor) const { return is_informed_[factor] != 0; }
+
+  // An outer factor needs few passes over the rows if its inner one is informed, as `shift` then moves it
+  // well.
+  [[nodiscard]] bool is_due(std::size_t factor) const;
 
   [[nodiscard]] double other_priors(const ChainState& state, In at) const;
 
@@ -60,8 +69,9 @@ class Hierarchy {
                         ChainState& state, const Schedule& schedule);
   void undo_proposal(ChainState& state);
 
-  // Draws each outer factor and its scales, while the inner levels make up for the change.
-  void shift_nested(ChainState& state, const Schedule& schedule);
+  // Draws along the directions that leave the predictor as it is: an outer factor and its scales against the
+  // inner one, and a fixed effect against its alias.
+  void shift(ChainState& state, const Schedule& schedule);
 
   void transfer(Archive& archive);
 
@@ -73,10 +83,16 @@ class Hierarchy {
   };
 
   [[nodiscard]] Out statistics(std::size_t which);
+  void shift_nested(ChainState& state, const Schedule& schedule);
+  void shift_alias(const Alias& alias, ChainState& state);
   void run(const Slices& slices, ChainState& state, const Schedule& schedule);
 
   const RegressionStep& step_;
+  const Analysis& analysis_;
   const Design& design_;
+  std::size_t sweep_ = 0;
+  std::vector<std::uint8_t> is_informed_;
+  Vector written_values_;
   Vector statistics_;
   std::deque<ElementStep> scale_steps_;  // They read `statistics_`.
   std::deque<Slice> slices_;

@@ -16,12 +16,9 @@ namespace {
 
 // In sds. Far from its mode, as below a large count, a level's Newton step would overshoot every time.
 constexpr double longest_drift = 4;
-// Where the levels' share of their own precision, squared, is above this on average, they pin their scale
-// down well enough for it to move without them.
-constexpr double least_informed_share = 0.5;
 
 // At first the rows' normals follow the chain. Later they are averages over every few sweeps.
-constexpr std::size_t unsettled_sweeps = 16;
+constexpr std::size_t unsettled_sweeps = 9;
 constexpr std::size_t sweeps_between_fits = 4;
 constexpr std::array average_ends = {0.15, 0.4, 0.9};
 
@@ -30,7 +27,8 @@ class NewtonProposals final : public MarkovUpdate {
   explicit NewtonProposals(const RegressionStep& step)
       : step_(step),
         design_(*step.design),
-        hierarchy_(step, analysis_of(step)),
+        analysis_(analysis_of(step)),
+        hierarchy_(step, analysis_),
         current_(design_.rows),
         proposed_(design_.rows),
         fixed_slopes_(design_.fixed.coefficients.size()),
@@ -48,28 +46,32 @@ class NewtonProposals final : public MarkovUpdate {
   }
 
   void move(ChainState& state, const Schedule& schedule) override {
-    hierarchy_.read(state);
-    evaluate_afresh(hierarchy_.coefficients, current_, state);
+    if (hierarchy_.read(state, schedule)) {
+      evaluate_afresh(hierarchy_.coefficients, current_, state);
+    }
     if (schedule.tuning() || normals_.precisions.empty()) {
       tune(state, schedule);
     }
-    for (FactorBlock& block : blocks_) {
-      begin(block);
-      move_fixed_effects(block, state);
-      move_levels(block, state);
-      if (block.carries_levels && !block.slices.empty()) {
-        move_scales(block, state, schedule);
+    std::size_t due = 0;
+    for (std::size_t factor = 0; factor < blocks_.size(); ++factor) {
+      due += hierarchy_.is_due(factor) ? 1 : 0;
+    }
+    // One factor joins the fixed effects in a sweep, and so does each that could hold them back.
+    std::size_t turn = uniform_index(state.random, due);
+    for (std::size_t factor = 0; factor < blocks_.size(); ++factor) {
+      if (hierarchy_.is_due(factor)) {
+        move_factor(factor, turn-- == 0 || analysis_.is_confounded[factor], state, schedule);
       }
     }
-    hierarchy_.shift_nested(state, schedule);
+    hierarchy_.shift(state, schedule);
     hierarchy_.move_scales(all_scales_, 0, state, schedule);
     hierarchy_.write(state);
   }
 
   void transfer(Archive& archive) override {
     archive(hierarchy_, normals_.precisions, normals_.shifts, totals_.precisions, totals_.shifts, fits_);
+    archive(current_.predictor, current_.log_likelihoods, current_.slopes);
     for (FactorBlock& block : blocks_) {
-      archive(block.carries_levels);
       if (archive.restoring() && !normals_.precisions.empty()) {
         block.information = information_of(design_, block.factor, normals_.precisions);
       }
@@ -97,8 +99,20 @@ class NewtonProposals final : public MarkovUpdate {
     NormalLikelihood approximation;
     Hierarchy::Slices slices;
     Information information;
-    bool carries_levels = true;  // Whether a move of its scales should.
   };
+
+  // Informed levels pin their scales down well enough for those to move without them.
+  void move_factor(std::size_t factor, bool with_fixed_effects, ChainState& state, const Schedule& schedule) {
+    FactorBlock& block = blocks_[factor];
+    begin(block);
+    if (with_fixed_effects) {
+      move_fixed_effects(block, state);
+    }
+    move_levels(block, state);
+    if (!hierarchy_.is_informed(factor) && !block.slices.empty()) {
+      move_scales(block, state, schedule);
+    }
+  }
 
   void evaluate(Rows& rows, ChainState& state) const {
     ++state.counts.gradient;
@@ -147,9 +161,8 @@ class NewtonProposals final : public MarkovUpdate {
     for (std::size_t level = 0; level < level_changes_.size(); ++level) {
       coefficients_[block.factor.coefficients[level]] += length * level_changes_[level];
     }
-    proposed_.predictor = current_.predictor;
+    add_levels(block.factor, level_changes_, length, current_.predictor, proposed_.predictor);
     add_product(design_.fixed.entries, fixed_changes, length, proposed_.predictor);
-    add_levels(block.factor, level_changes_, length, proposed_.predictor);
     evaluate(proposed_, state);
   }
 
@@ -268,7 +281,8 @@ class NewtonProposals final : public MarkovUpdate {
 
   void tune(ChainState& state, const Schedule& schedule) {
     const std::size_t sweep = schedule.iteration;
-    if (schedule.tuning() && sweep < unsettled_sweeps && (sweep == 0 || std::has_single_bit(sweep))) {
+    if (schedule.tuning() && sweep < unsettled_sweeps &&
+        (sweep == 0 || sweep == 2 || sweep == unsettled_sweeps - 1)) {
       climb(state);
     }
     const bool follows = sweep < unsettled_sweeps || normals_.precisions.empty();
@@ -309,15 +323,9 @@ class NewtonProposals final : public MarkovUpdate {
       normals_.precisions[row] *= share;
       normals_.shifts[row] *= share;
     }
-    for (FactorBlock& block : blocks_) {
-      block.information = information_of(design_, block.factor, normals_.precisions);
-      double informed = 0;
-      for (std::size_t level = 0; level < block.factor.coefficients.size(); ++level) {
-        const double ratio =
-            block.information.precisions[level] * hierarchy_.variances[block.factor.coefficients[level]];
-        informed += std::pow(1 - 1 / (1 + ratio), 2);
-      }
-      block.carries_levels = informed < least_informed_share * std::ssize(block.factor.coefficients);
+    for (std::size_t factor = 0; factor < blocks_.size(); ++factor) {
+      blocks_[factor].information = information_of(design_, blocks_[factor].factor, normals_.precisions);
+      hierarchy_.judge(factor, blocks_[factor].information);
     }
   }
 
@@ -372,6 +380,7 @@ class NewtonProposals final : public MarkovUpdate {
 
   const RegressionStep& step_;
   const Design& design_;
+  const Analysis& analysis_;
   Hierarchy hierarchy_;
   std::vector<FactorBlock> blocks_;
   Hierarchy::Slices all_scales_;
