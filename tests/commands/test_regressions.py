@@ -77,9 +77,9 @@ def write_ratings(reckon, rows=1000, students=170):
     )
 
 
-def correlated_columns(rows, columns):
+def correlated_columns(rows, columns, common=0.5):
     random = np.random.default_rng(2)
-    X = random.normal(0.3, 1, (rows, columns)) + 0.5 * random.normal(size=(rows, 1))
+    X = random.normal(0.3, 1, (rows, columns)) + common * random.normal(size=(rows, 1))
     return X, 1 + X[:, :3] @ [1.5, -0.6, 0.3] + random.normal(size=rows)
 
 
@@ -118,9 +118,9 @@ def test_crossed_factors_agree_with_nuts(reckon, predictor, likelihood):
 
 def mixed_normals(X, y, log_priors, variances, noise_variances):
     """The weight of each point of a grid of scales, and the coefficients' means and sds over the grid."""
-    log_weights, means, squares = [], [], []
+    gram, log_weights, means, squares = X.T @ X, [], [], []
     for log_prior, variance, noise in zip(log_priors, variances, noise_variances, strict=True):
-        covariance = np.linalg.inv(X.T @ X / noise + np.diag(1 / variance))
+        covariance = np.linalg.inv(gram / noise + np.diag(1 / variance))
         mean = covariance @ X.T @ y / noise
         misfit = np.sum((y - X @ mean) ** 2) / noise + np.sum(mean**2 / variance)
         volume = np.linalg.slogdet(covariance)[1] - np.log(variance).sum() - len(y) * np.log(noise)
@@ -160,9 +160,9 @@ y ~ normal(intercept + X @ beta, sigma)
 
 
 # The scales are log-normal, so that NUTS can be trusted and every sd is well estimated.
-@pytest.mark.parametrize("rows", [12, 40, 150], ids=["wide", "square", "tall"])
-def test_local_scales_agree_with_nuts(reckon, rows):
-    X, y = correlated_columns(rows, 30)
+@pytest.mark.parametrize(("rows", "common"), [(12, 0.1), (12, 4), (40, 4), (150, 0.1)])
+def test_local_scales_agree_with_nuts(reckon, rows, common):
+    X, y = correlated_columns(rows, 30, common)
     model = """\
 param intercept ~ student_t(4, 0, 2)
 param sigma ~ lognormal(0, 0.2)

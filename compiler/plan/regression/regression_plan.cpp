@@ -104,7 +104,8 @@ class RegressionPlanner {
   [[nodiscard]] bool is_smooth() const {
     const auto reads = [&](ir::Expr node) { return node.reads(model_.predictor); };
     return std::ranges::none_of(ir::nodes_below({model_.rows.value}, reads), [&](ir::Expr node) {
-      const bool branches = node.is(ir::Op::select) && reads(node[0]) && !node[1].is_constant(-ir::infinity);
+      const bool branches = node.is(ir::Op::select) && reads(node[0]) &&
+                            !node[1].is_constant(-ir::infinity) && !node[2].is_constant(-ir::infinity);
       return branches || node.is(ir::Op::abs) || node.is(ir::Op::minimum) || node.is(ir::Op::maximum) ||
              node.is(ir::Op::floor) || node.is(ir::Op::ceil) || node.is(ir::Op::round);
     });

@@ -19,6 +19,10 @@ constexpr std::size_t sweeps_between_readings = 64;
 // The parts of a scale's statistics; see RegressionStep::Scale.
 enum : std::size_t { gains, noises, observations };
 
+bool is_extreme(double value) {
+  return std::abs(value) > 1e50 || std::abs(value) < 1e-50;
+}
+
 double conditional_variance(double variance, double precision) {
   return variance / (1 + precision * variance);
 }
@@ -48,6 +52,12 @@ Hierarchy::Hierarchy(const RegressionStep& step, const Analysis& analysis)
     own.prepare = nullptr;
     own.conditionals = [this, &scale](In values, In /*statistics*/, double beta, Out log_densities) {
       scale.step.conditionals(values, statistics_, beta, log_densities);
+      // A slice reaches so far that a variance can overflow to NaN, which is no fault of the model.
+      for (std::size_t k = 0; k < log_densities.size(); ++k) {
+        if (std::isnan(log_densities[k]) && is_extreme(values[scale.step.offset + k])) {
+          log_densities[k] = -std::numeric_limits<double>::infinity();
+        }
+      }
     };
   }
   for (const Nesting& nesting : analysis.nestings) {

@@ -69,7 +69,8 @@ class NewtonProposals final : public MarkovUpdate {
   }
 
   void transfer(Archive& archive) override {
-    archive(hierarchy_, normals_.precisions, normals_.shifts, totals_.precisions, totals_.shifts, fits_);
+    archive(hierarchy_, normals_.precisions, normals_.shifts);
+    archive(totals_.predictors, totals_.slopes, totals_.bends, totals_.count);
     archive(current_.predictor, current_.log_likelihoods, current_.slopes);
     for (FactorBlock& block : blocks_) {
       if (archive.restoring() && !normals_.precisions.empty()) {
@@ -91,6 +92,14 @@ class NewtonProposals final : public MarkovUpdate {
   struct RowNormals {
     Vector precisions;
     Vector shifts;
+  };
+
+  // For each row, over the fits since its normal was last replaced.
+  struct RowTotals {
+    Vector predictors;
+    Vector slopes;
+    Vector bends;
+    double count = 0;
   };
 
   struct FactorBlock {
@@ -295,33 +304,39 @@ class NewtonProposals final : public MarkovUpdate {
     }
   }
 
-  // The curvature is a difference of slopes, and 0 where the likelihood bends the wrong way.
+  // The curvature is a difference of slopes.
   void fit_normals(ChainState& state) {
     const auto nudge = [](double predictor) { return 1e-5 + 1e-8 * std::abs(predictor); };
     std::ranges::transform(current_.predictor, proposed_.predictor.begin(),
                            [&](double predictor) { return predictor + nudge(predictor); });
     evaluate(proposed_, state);
-    totals_.precisions.resize(design_.rows);
-    totals_.shifts.resize(design_.rows);
+    if (totals_.count == 0) {
+      for (Vector* totals : {&totals_.predictors, &totals_.slopes, &totals_.bends}) {
+        totals->assign(design_.rows, 0);
+      }
+    }
     for (std::size_t row = 0; row < design_.rows; ++row) {
       const double predictor = current_.predictor[row];
       const double bend = (current_.slopes[row] - proposed_.slopes[row]) / nudge(predictor);
       if (std::isfinite(bend)) {
-        totals_.precisions[row] += std::max(bend, 0.0);
-        totals_.shifts[row] += current_.slopes[row] + std::max(bend, 0.0) * predictor;
+        totals_.predictors[row] += predictor;
+        totals_.slopes[row] += current_.slopes[row];
+        totals_.bends[row] += bend;
       }
     }
-    ++fits_;
+    ++totals_.count;
   }
 
+  // Each normal has the mean slope at the mean predictor, and no curvature where the row's bends the wrong
+  // way.
   void adopt_normals() {
-    std::swap(normals_, totals_);
-    totals_.precisions.clear();
-    totals_.shifts.clear();
-    const double share = 1 / std::exchange(fits_, 0);
+    normals_.precisions.resize(design_.rows);
+    normals_.shifts.resize(design_.rows);
+    const double share = 1 / std::exchange(totals_.count, 0);
     for (std::size_t row = 0; row < design_.rows; ++row) {
-      normals_.precisions[row] *= share;
-      normals_.shifts[row] *= share;
+      const double precision = std::max(share * totals_.bends[row], 0.0);
+      normals_.precisions[row] = precision;
+      normals_.shifts[row] = share * (totals_.slopes[row] + precision * totals_.predictors[row]);
     }
     for (std::size_t factor = 0; factor < blocks_.size(); ++factor) {
       blocks_[factor].information = information_of(design_, blocks_[factor].factor, normals_.precisions);
@@ -385,8 +400,7 @@ class NewtonProposals final : public MarkovUpdate {
   std::vector<FactorBlock> blocks_;
   Hierarchy::Slices all_scales_;
   RowNormals normals_;
-  RowNormals totals_;  // Of the fits since `normals_` were last replaced.
-  double fits_ = 0;
+  RowTotals totals_;
   Rows current_;
   Rows proposed_;
   Vector coefficients_;  // Those proposed.
