@@ -160,6 +160,7 @@ y ~ normal(intercept + X @ beta, sigma)
 
 
 # The scales are log-normal, so that NUTS can be trusted and every sd is well estimated.
+# Where the columns have much in common, the global scale takes its dearer move too.
 @pytest.mark.parametrize(("rows", "common"), [(12, 0.1), (12, 4), (40, 4), (150, 0.1)])
 def test_local_scales_agree_with_nuts(reckon, rows, common):
     X, y = correlated_columns(rows, 30, common)

@@ -142,11 +142,7 @@ void Hierarchy::move_scales(const Slices& slices, double squares, ChainState& st
   run(slices, state, schedule);
 }
 
-void Hierarchy::move_scales(const Slices& slices, const NormalLikelihood& likelihood, ChainState& state,
-                            const Schedule& schedule) {
-  if (slices.empty()) {
-    return;
-  }
+void Hierarchy::integrate_out(const NormalLikelihood& likelihood) {
   const Out gain = statistics(gains);
   const Out noise = statistics(noises);
   const Out observation = statistics(observations);
@@ -157,11 +153,40 @@ void Hierarchy::move_scales(const Slices& slices, const NormalLikelihood& likeli
     noise[index] = 1;
     observation[index] = gain[index] > 0 ? likelihood.shifts[k] / gain[index] : 0;
   }
-  run(slices, state, schedule);
+}
+
+void Hierarchy::hold(const NormalLikelihood& likelihood) {
+  const Out gain = statistics(gains);
+  const Out noise = statistics(noises);
   for (const std::uint32_t index : likelihood.coefficients) {
     gain[index] = 1;
     noise[index] = 0;
   }
+}
+
+void Hierarchy::move_scales(const Slices& slices, const NormalLikelihood& likelihood, ChainState& state,
+                            const Schedule& schedule) {
+  if (!slices.empty()) {
+    integrate_out(likelihood);
+    run(slices, state, schedule);
+    hold(likelihood);
+  }
+}
+
+double Hierarchy::propose_walk(const RegressionStep::Scale& scale, double step_size,
+                               const NormalLikelihood& nothing, ChainState& state) {
+  earlier_values_ = state.values;
+  earlier_variances_ = variances;
+  const double step = step_size * standard_normal(state.random);
+  double before = 0;
+  double after = 0;
+  integrate_out(nothing);
+  scale.step.conditionals(state.values, statistics_, 1, {&before, 1});
+  state.values[scale.step.offset] *= std::exp(step);
+  scale.step.conditionals(state.values, statistics_, 1, {&after, 1});
+  hold(nothing);
+  step_.variances(state.values, variances);
+  return after - before + step;
 }
 
 void Hierarchy::draw(const NormalLikelihood& likelihood, Random& random) {

@@ -67,6 +67,10 @@ class Hierarchy {
   // are left to the caller.
   double propose_scales(const Slices& slices, const NormalLikelihood& likelihood, Out changes,
                         ChainState& state, const Schedule& schedule);
+  // Multiplies a positive scalar by a lognormal factor. It gives the log of Metropolis' ratio,
+  // apart from the true likelihood of the coefficients that are integrated out. These have a flat `nothing`.
+  double propose_walk(const RegressionStep::Scale& scale, double step_size, const NormalLikelihood& nothing,
+                      ChainState& state);
   void undo_proposal(ChainState& state);
 
   // Draws along the directions that leave the predictor as it is: an outer factor and its scales against the
@@ -85,6 +89,8 @@ class Hierarchy {
   [[nodiscard]] Out statistics(std::size_t which);
   void shift_nested(ChainState& state, const Schedule& schedule);
   void shift_alias(const Alias& alias, ChainState& state);
+  void integrate_out(const NormalLikelihood& likelihood);
+  void hold(const NormalLikelihood& likelihood);
   void run(const Slices& slices, ChainState& state, const Schedule& schedule);
 
   const RegressionStep& step_;

@@ -12,7 +12,7 @@ class Shrinkage {
 
   // Moves the shrunk coefficients and their scales, and keeps the residuals in step.
   void move(Out residuals, ChainState& state, const Schedule& schedule);
-  void transfer(Archive& archive) { archive(typical_shifts_); }
+  void transfer(Archive& archive) { archive(typical_shifts_, acceptance_, step_sizes_); }
 
  private:
   struct Local {
@@ -21,11 +21,21 @@ class Shrinkage {
     std::size_t first_column = 0;
   };
 
+  // Each factorises the matrix for its draw, and gives the log likelihood with the coefficients integrated
+  // out, up to a constant. It is NaN if the matrix has no factor.
+  double integrate(In residuals);
+  double integrate_through_columns();
+  double integrate_through_rows(In residuals);
   void draw_through_columns(Random& random);
   void draw_through_rows(In residuals, Random& random);
+  void find_whitened_step();
+
+  void update_approximation(const Schedule& schedule);
+  void move_global_alone(In residuals, double log_marginal, ChainState& state, const Schedule& schedule);
   void move_local(const Local& local, ChainState& state, const Schedule& schedule);
   void move_global(ChainState& state, const Schedule& schedule);
   void change_by(In changes);
+  void find_sds();
 
   [[nodiscard]] In gram_column(std::size_t column) const;
 
@@ -36,10 +46,13 @@ class Shrinkage {
   bool is_wide_;
   std::vector<Local> locals_;
   Hierarchy::Slices globals_;
+  std::vector<const RegressionStep::Scale*> positive_globals_;
+  Vector step_sizes_;  // Of their logarithms.
   Hierarchy::Slices centred_;
   NormalLikelihood nothing_;
   NormalLikelihood approximation_;
   Vector typical_shifts_;  // Of each coefficient's conditional likelihood, as learnt in warm-up.
+  double acceptance_ = 1;  // Of `move_global`, likewise.
   Vector slopes_;          // The columns times the residuals.
   Vector first_;
   Vector changes_;
@@ -48,6 +61,7 @@ class Shrinkage {
   Vector earlier_;
   Vector scaled_columns_;
   Vector cholesky_;
+  Vector earlier_cholesky_;
 };
 
 }  // namespace reckon::regression
