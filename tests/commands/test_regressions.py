@@ -142,7 +142,9 @@ param sigma ~ lognormal(0, 0.2)
 param beta[K] ~ normal(0, tau)
 y ~ normal(intercept + X @ beta, sigma)
 """
-    result = reckon.json("run", "--seed", 1, reckon.write("m.model", COLUMNS + model), write_data(reckon, X=X, y=y))
+    result = reckon.json(
+        "run", "--seed", 1, reckon.write("m.model", COLUMNS + model), write_data(reckon, X=X, y=y)
+    )
     assert "diagonalised" in result["plan"]["beta"]["reason"]
 
     grid = np.array([(t, s) for t in np.arange(-3.2, -0.9, 0.13) for s in np.arange(-0.7, 0.8, 0.06)])
@@ -189,7 +191,9 @@ y ~ normal(X @ beta, 1e9)
 output small_global = global < 0.01
 output large_locals = mean(local > 5)
 """
-    result = reckon.json("run", "--seed", 1, reckon.write("m.model", COLUMNS + model), write_data(reckon, X=X, y=y))
+    result = reckon.json(
+        "run", "--seed", 1, reckon.write("m.model", COLUMNS + model), write_data(reckon, X=X, y=y)
+    )
     assert result["method"] == "gibbs"
     for name, share in ("small_global", 0.5), ("large_locals", stats.halfcauchy.sf(5)):
         found = result["variables"][name]
