@@ -26,10 +26,12 @@ struct LooDraws {
   std::vector<In> values;
   std::vector<double> log_weights;
   std::size_t chains = 0;  // None if the draws are independent.
+  bool is_weighted = false;
 };
 
 LooDraws loo_draws(const Result& result, std::size_t value_count) {
-  LooDraws draws{.chains = result.independent || !result.weights.empty() ? 0 : result.chains.size()};
+  LooDraws draws{.chains = result.independent || !result.weights.empty() ? 0 : result.chains.size(),
+                 .is_weighted = !result.weights.empty()};
   std::size_t place = 0;
   for (const Chain& chain : result.chains) {
     for (std::size_t row = 0; row < chain.draws.rows(); ++row, ++place) {
@@ -42,14 +44,10 @@ LooDraws loo_draws(const Result& result, std::size_t value_count) {
   return draws;
 }
 
-double relative_efficiency(In log_likelihoods, std::size_t chains, Out scratch) {
-  if (chains == 0) {
-    return 1;
-  }
-  const double greatest = std::ranges::max(log_likelihoods);
-  std::ranges::transform(log_likelihoods, scratch.begin(),
-                         [&](double value) { return std::exp(value - greatest); });
-  const double efficiency = Mixing(scratch, chains).ess() / static_cast<double>(scratch.size());
+// It changes the likelihoods.
+double relative_efficiency(Out likelihoods, std::size_t chains) {
+  const double efficiency =
+      chains == 0 ? 1 : Mixing(likelihoods, chains).ess() / static_cast<double>(likelihoods.size());
   return std::isnan(efficiency) ? 1 : efficiency;
 }
 
@@ -60,17 +58,43 @@ double log_weighted_mean(In log_values, In log_weights, Out scratch) {
   return normalize_log_weights(scratch) - log_total;
 }
 
-PointwiseLoo leave_out(In log_likelihoods, const LooDraws& draws) {
-  // An observation that no parameter touches has no tail to fit, and needs none.
-  if (std::ranges::min(log_likelihoods) == std::ranges::max(log_likelihoods)) {
-    return {log_likelihoods[0], log_likelihoods[0], 0};
+// For draws of equal weight, from the likelihoods over the greatest. A ratio that was not smoothed is the
+// reciprocal of its likelihood, so it needs no exponential.
+PointwiseLoo from_likelihoods(In log_likelihoods, double greatest, In likelihoods, In log_ratios) {
+  double sum = 0;
+  double ratios = 0;
+  double products = 0;
+  for (std::size_t i = 0; i < likelihoods.size(); ++i) {
+    const double ratio =
+        log_ratios[i] == -log_likelihoods[i] ? 1 / likelihoods[i] : std::exp(log_ratios[i] + greatest);
+    sum += likelihoods[i];
+    ratios += ratio;
+    products += ratio * likelihoods[i];
   }
-  std::vector<double> scratch(log_likelihoods.size());
+  return {greatest + std::log(products / ratios),
+          greatest + std::log(sum / static_cast<double>(likelihoods.size()))};
+}
+
+PointwiseLoo leave_out(In log_likelihoods, const LooDraws& draws) {
+  constexpr double widest_without_logs = 600;
+  const auto [least, greatest] = std::ranges::minmax(log_likelihoods);
+  // An observation that no parameter touches has no tail to fit, and needs none.
+  if (least == greatest) {
+    return {least, least, 0};
+  }
+  std::vector<double> likelihoods(log_likelihoods.size());
+  std::ranges::transform(log_likelihoods, likelihoods.begin(),
+                         [top = greatest](double value) { return std::exp(value - top); });
+  std::vector<double> scratch = likelihoods;
   std::vector<double> log_ratios(log_likelihoods.size());
   std::ranges::transform(draws.log_weights, log_likelihoods, log_ratios.begin(), std::minus());
-  const double k = pareto_smooth(log_ratios, relative_efficiency(log_likelihoods, draws.chains, scratch));
-  return {log_weighted_mean(log_likelihoods, log_ratios, scratch),
-          log_weighted_mean(log_likelihoods, draws.log_weights, scratch), k};
+  const double k = pareto_smooth(log_ratios, relative_efficiency(scratch, draws.chains));
+  PointwiseLoo point = !draws.is_weighted && greatest - least < widest_without_logs
+                           ? from_likelihoods(log_likelihoods, greatest, likelihoods, log_ratios)
+                           : PointwiseLoo{log_weighted_mean(log_likelihoods, log_ratios, scratch),
+                                          log_weighted_mean(log_likelihoods, draws.log_weights, scratch)};
+  point.pareto_k = k;
+  return point;
 }
 
 // Many observations are taken a part at a time, so that memory stays bounded.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 namespace reckon {
@@ -20,11 +21,16 @@ struct GeneralisedPareto {
 
 // The shape of highest likelihood, given theta = -shape / scale.
 double profile_shape(In excesses, double theta) {
+  // Many factors share one logarithm. Their product is held less 1, which keeps the digits of a small theta.
   double sum = 0;
+  double product = 0;
   for (const double excess : excesses) {
-    sum += std::log1p(-theta * excess);
+    product -= theta * excess * (1 + product);
+    if (product < -0.99 || product > 1e30) {
+      sum += std::log1p(std::exchange(product, 0));
+    }
   }
-  return sum / static_cast<double>(excesses.size());
+  return (sum + std::log1p(product)) / static_cast<double>(excesses.size());
 }
 
 // Zhang and Stephens 2009, from sorted excesses. A weak prior then pulls the shape towards 1/2.
