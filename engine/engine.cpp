@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "engine/checking/solver_review.h"
+#include "engine/core/kept_names.h"
 #include "engine/storage/run_folder.h"
 #include "runtime/io/checkpoint_file.h"
 #include "runtime/io/files.h"
@@ -21,8 +22,8 @@ Result monitored_run(const CompiledProblem& compiled, const Plan& plan, const Ru
   const std::shared_ptr<const Monitor> monitor = callbacks.monitor();
   const double seconds_before = preparation_seconds(compiled.compiled());
   const std::vector<SolverRecord> solvers = compiled.compiled().solvers();
-  Result result = run(compiled.model(), plan, options, *monitor, storage);
-  review_solvers(compiled.compiled(), solvers, result);
+  Result result = run(compiled.model(), plan, options, *monitor, storage,
+                      [&](Result& whole) { review_solvers(compiled.compiled(), solvers, whole); });
   result.seconds.compile = preparation_seconds(compiled.compiled());
   // Kernels are compiled on first use, so take that time off warm-up, or off sampling if there is no warm-up.
   double& phase = result.seconds.warmup > 0 ? result.seconds.warmup : result.seconds.sample;
@@ -75,6 +76,7 @@ RunOptions resumed_options(RunOptions options, const ResumeOptions& changes) {
 }  // namespace
 
 Result fit(const CompiledProblem& compiled, const FitOptions& options, const Callbacks& callbacks) {
+  check_kept_names(compiled.model(), options.run.keep);
   RunOptions started = options.run;
   started.starts = GivenStarts(options.starts, started.chains).values(compiled.model());
   const Plan plan = compiled.plan(started.method);

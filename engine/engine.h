@@ -38,6 +38,7 @@ struct Callbacks {
   std::function<void(const std::vector<Diagnostic>&)> compiled = [](const std::vector<Diagnostic>&) {};
 };
 
+// To keep a `let`, compile the problem that with_lets_as_outputs, in core/kept_names.h, gives.
 Result fit(const CompiledProblem& compiled, const FitOptions& options, const Callbacks& callbacks = {});
 
 // Finishes or extends a saved run, with a note unless it goes on exactly where it stopped.

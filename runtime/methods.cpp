@@ -2,6 +2,7 @@
 #include "runtime/direct/direct.h"
 #include "runtime/exact/exact.h"
 #include "runtime/mcmc/chains.h"
+#include "runtime/mcmc/field/field_chains.h"
 #include "runtime/mcmc/gibbs_trial.h"
 #include "runtime/nested/nested.h"
 #include "runtime/run.h"
@@ -9,6 +10,15 @@
 
 namespace reckon {
 namespace {
+
+Result run_without_gibbs(const Task& task, const std::string& slow_variable) {
+  const std::optional<Plan> with_field = task.plan.field_choice ? task.plan.field_choice() : std::nullopt;
+  const Plan plan =
+      with_field ? *with_field
+                 : task.plan.second_choice(slow_variable + " moved too slowly in a trial of Gibbs sampling");
+  const Task second{task.model, plan, task.options, task.monitor, task.workers, task.checkpoints};
+  return plan.field ? run_field(second) : run_chains(second);
+}
 
 Result run_automatic(const Task& task) {
   // Chains that another version began are extended, even if this one knows a closed form.
@@ -21,21 +31,18 @@ Result run_automatic(const Task& task) {
       }
     }
   }
+  if (task.plan.field) {
+    return run_field(task);
+  }
   if (!task.plan.second_choice) {
     return run_chains(task);
   }
   const Stopwatch stopwatch;
   Starts starts = choose_starts(task, task.options.chains);
   const std::string slow_variable = slowly_mixing_variable(task, starts.values[0]);
-  const Plan plan =
-      slow_variable.empty()
-          ? task.plan
-          : task.plan.second_choice(slow_variable + " moved too slowly in a trial of Gibbs sampling");
   const double trial_seconds = stopwatch.seconds();
-  Result result =
-      slow_variable.empty()
-          ? run_chains_from(task, std::move(starts))
-          : run_chains({task.model, plan, task.options, task.monitor, task.workers, task.checkpoints});
+  Result result = slow_variable.empty() ? run_chains_from(task, std::move(starts))
+                                        : run_without_gibbs(task, slow_variable);
   result.seconds.warmup += trial_seconds;
   return result;
 }

@@ -9,6 +9,7 @@
 // compiled on its first call, so a method pays only for those that it uses.
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -172,10 +173,36 @@ struct RegressionStep {
 
 using Step = std::variant<BlockStep, DrawStep, ElementStep, GaussianStep, RegressionStep>;
 
+// The coordinates of Model::continuous as a few hyperparameters, and a field that is nearly normal
+// given them. The parts of its density serve only to propose moves, so they need not be exact.
+struct LatentField {
+  // A place in the Hessian, with row >= column.
+  struct Entry {
+    std::uint32_t row = 0;
+    std::uint32_t column = 0;
+
+    auto operator<=>(const Entry&) const = default;
+  };
+
+  struct Part {
+    Block block;                 // Over every coordinate. It has no functions if the part has no terms.
+    std::vector<Entry> entries;  // In order, and with the diagonal of each row and column that has any.
+    double cost = 0;             // As Plan::density_cost.
+  };
+
+  std::vector<std::uint32_t> coordinates;
+  std::vector<std::uint32_t> hyperparameters;
+  Part fixed;   // The terms that read no hyperparameter.
+  Part moving;  // Those that do.
+  Block wide;   // Terms such as a constraint on a long sum, whose Hessian is dense but of low rank.
+  std::size_t wide_rank = 0;
+  bool is_linked = false;  // Some array's elements depend on their neighbours, as those of a walk do.
+};
+
 // How one parameter is updated, and why.
 struct Choice {
   std::string parameter;
-  std::string update;  // conjugate, enumerate, marginalize, slice, mh, nuts or jump
+  std::string update;  // conjugate, enumerate, marginalize, slice, mh, nuts, hmc or jump
   std::string reason;
 };
 
@@ -231,6 +258,14 @@ struct Plan {
   // If there is one, the method works on this model instead. Its likelihood has the discrete chains summed
   // out, and it ignores their values until `record` draws them.
   std::shared_ptr<const Model> summed_out;
+
+  std::shared_ptr<const LatentField> field;  // With it, there are no steps.
+  // For a plan of Gibbs sampling: the plan with a field, if the model has one.
+  std::function<std::optional<Plan>()> field_choice;
+
+  // Roughly the arithmetic operations in one evaluation. Unlike a time, it is the same in every run.
+  double density_cost = 0;
+  [[nodiscard]] bool is_costly() const { return density_cost > 2e6; }
 };
 
 struct Model {

@@ -26,8 +26,9 @@ struct RunOptions {
   bool sobol = false;
   std::optional<std::size_t> grid;
   bool loo = false;
-  std::optional<double> accept;  // NUTS' target acceptance; it adapts to divergences when this is absent.
-  std::size_t max_depth = 10;    // Of NUTS' trees.
+  std::optional<double> accept;   // NUTS' target acceptance; it adapts to divergences when this is absent.
+  std::size_t max_depth = 10;     // Of NUTS' trees.
+  std::vector<std::string> keep;  // The parameters and outputs to store and summarise; empty for all.
   // Starting values, NaN where they are left to the search: none, one set for all chains, or one for each.
   std::vector<std::vector<double>> starts;
 };

@@ -118,7 +118,8 @@ struct Result {
   RunOptions options;
   std::string method;  // What ran: never "auto".
   std::vector<Variable> variables;
-  std::string observations;  // As in Model.
+  std::vector<std::string> left_out;  // The parameters that are not among them, by RunOptions::keep.
+  std::string observations;           // As in Model.
 
   // Markov chains are of equal length. Independent draws may be split into chains in any way.
   std::vector<Chain> chains;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/comparison/loo.h"
+#include "runtime/diagnostics/selection.h"
 #include "runtime/diagnostics/summary.h"
 #include "runtime/diagnostics/walls.h"
 #include "runtime/search/circles.h"
@@ -91,7 +92,7 @@ void check_options(const Model& model, const RunOptions& options) {
 }
 
 Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor,
-           const Storage& storage) {
+           const Storage& storage, const std::function<void(Result&)>& review) {
   check_options(model, options);
   const Stopwatch stopwatch;
   Workers workers(options.threads);
@@ -113,11 +114,19 @@ Result run(const Model& model, const Plan& plan, const RunOptions& options, cons
   }
   report_sizes(result);
   result.interrupted = monitor.interrupted();
-  if (!result.interrupted) {
+  // A method that has left variables out has looked for walls first.
+  if (!result.interrupted && result.variables.size() == model.variables.size()) {
     check_walls(model, plan, result);
   }
   if (options.loo && !result.interrupted) {
     add_loo(model, workers, result, monitor);
+  }
+  if (review) {
+    review(result);
+  }
+  // An unfinished run stays whole, so that it can be resumed.
+  if (!result.interrupted || !checkpoints.has_folder()) {
+    Selection(result.variables, options.keep).apply(result);
   }
   result.seconds.total = stopwatch.seconds();
   checkpoints.finish(result);

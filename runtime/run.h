@@ -29,8 +29,9 @@ const Method* find_method(std::string_view name);  // Null for an unknown name.
 void check_options(const Model& model, const RunOptions& options);
 
 // Throws RunError, and lets the model's own errors through. Given a folder, it keeps the run saved there from
-// the start, so that it can be resumed however it ends.
+// the start, so that it can be resumed however it ends. `review` is for the caller's own checks, and
+// comes before RunOptions::keep narrows the result, unless the draws were too many to store whole.
 Result run(const Model& model, const Plan& plan, const RunOptions& options, const Monitor& monitor = {},
-           const Storage& storage = {});
+           const Storage& storage = {}, const std::function<void(Result&)>& review = {});
 
 }  // namespace reckon

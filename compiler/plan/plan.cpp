@@ -5,10 +5,12 @@
 #include <algorithm>
 
 #include "compiler/ir/analysis/absence.h"
+#include "compiler/ir/analysis/cost.h"
 #include "compiler/plan/closed_posterior.h"
 #include "compiler/plan/conjugacy_analysis.h"
 #include "compiler/plan/conjugate_draws.h"
 #include "compiler/plan/element_step.h"
+#include "compiler/plan/field/field_plan.h"
 #include "compiler/plan/gaussian_block.h"
 #include "compiler/plan/marginalize.h"
 #include "compiler/plan/noncentre.h"
@@ -35,6 +37,12 @@ std::string summed_out_reason(const Chains& chains) {
   return "summed out " + chains.description() + ", and drawn back for each draw";
 }
 
+double density_cost(Context& context) {
+  ir::Computation computation = context.computation();
+  computation.sums = context.density();
+  return ir::cost_of(std::move(computation));
+}
+
 class Planner {
  public:
   Planner(const kernels::SharedContext& context, const Model& model, const Chains& chains, ChainUse use)
@@ -58,6 +66,7 @@ class Planner {
     for (const ir::Parameter* parameter : context_.parameters()) {
       plan_.choices.push_back(choices_.at(parameter));
     }
+    plan_.density_cost = density_cost(context_);
     return std::move(plan_);
   }
 
@@ -274,10 +283,21 @@ Plan make_plan(const kernels::SharedContext& context, const Model& model, const 
   if (summed_out || (strategy == Strategy::automatic && chains.has_links())) {
     objection = "it moves best with " + chains.parameters()[0]->name + " summed out";
   }
+  const auto field_choice = [context, plan_nuts] {
+    const Context::GraphLock graph_lock(*context);
+    std::optional<Plan> plan = plan_field(context, density_cost(*context));
+    if (plan) {
+      plan->second_choice = plan_nuts;
+    }
+    return plan;
+  };
   if (strategy != Strategy::tempered && planner.try_regression()) {
     objection.clear();
   } else if (objection.empty()) {
     planner.plan_gibbs(analysis);
+  } else if (auto field = strategy == Strategy::automatic ? field_choice() : std::nullopt) {
+    field->closed = closed_posterior(context, analysis);
+    return *field;
   } else {
     planner.plan_block(BlockStep::Sampler::nuts, strategy != Strategy::tempered, objection);
   }
@@ -288,6 +308,7 @@ Plan make_plan(const kernels::SharedContext& context, const Model& model, const 
                           std::ranges::count(plan.choices, "jump", &Choice::update) == 0;
   if (may_switch || strategy != Strategy::automatic) {
     plan.second_choice = plan_nuts;
+    plan.field_choice = field_choice;
   }
   return plan;
 }

@@ -9,6 +9,7 @@
 #include "compiler/front/tables/labels.h"
 #include "driver/terminal/results.h"
 #include "driver/view/numbers.h"
+#include "engine/core/kept_names.h"
 #include "grammar/parse.h"
 #include "runtime/diagnostics/summary.h"
 #include "runtime/support/streams.h"
@@ -164,6 +165,7 @@ Result evaluate_over_draws(const Workspace& workspace, const LastRun& run, const
                   {"fit the model again with :run"});
     }
   }
+  require_all_parameters(run.result, "an expression");
   if (run.result.draw_count() == 0) {
     throw Error({}, fmt::format("this run of {} has no draws to evaluate it on", run.result.method),
                 {"make it an output and :run again, or use a method that draws"});

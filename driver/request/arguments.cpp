@@ -20,6 +20,11 @@ namespace {
 // Whether a word is one more value of an option. A file is one more start if it is of the last one's kind, so
 // that a model or its data may still follow.
 bool continues_option(const std::string& option, const std::string& last, const std::string& word) {
+  if (std::error_code absent; option == "--keep") {
+    const bool is_path = word.find('/') != std::string::npos || word.ends_with(".model") ||
+                         (word.find('.') != std::string::npos && std::filesystem::exists(word, absent));
+    return !word.starts_with('-') && !is_path;
+  }
   if (word.starts_with('-') || (option != "--at" && option != "--set" && option != "--init")) {
     return false;
   }

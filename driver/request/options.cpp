@@ -81,6 +81,21 @@ void add_start(Word text, StartSources& starts) {
   }
 }
 
+// Commas may stand between the names too, though not within brackets.
+void add_kept_names(Word text, std::vector<std::string>& names) {
+  const std::size_t count = names.size();
+  for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end + 1) {
+    end = text.find('[') == std::string::npos ? std::min(text.find(',', begin), text.size()) : text.size();
+    if (const std::string_view name = trim(std::string_view(text).substr(begin, end - begin));
+        !name.empty()) {
+      names.emplace_back(name);
+    }
+  }
+  if (names.size() == count) {
+    throw UsageError("the name of a parameter, an output or a let");
+  }
+}
+
 std::string describe_methods() {
   std::string text = "How to fit (default auto):";
   for (const Method& method : methods()) {
@@ -127,6 +142,8 @@ std::vector<Option> method_option_table() {
        [](Request& r, Word w) { r.run.grid = count_from(w, 2); }},
       {"--level", "P", "Mass of the credible intervals (default 0.95)",
        [](Request& r, Word w) { r.run.level = positive_from(w, 1); }},
+      {"--keep", "NAME...", "Store and summarise only these parameters, outputs and lets",
+       [](Request& r, Word w) { add_kept_names(w, r.run.keep); }},
       {"--loo", "", "Add leave-one-out cross-validation", [](Request& r, Word) { r.run.loo = true; }},
   };
 }
@@ -198,8 +215,8 @@ OptionNames fit_options(const OptionNames& more) {
 }
 
 OptionNames run_options() {
-  return fit_options(
-      {"--level", "--loo", "--out", "--force", "--checkpoint-every", "--all", "--json", "--strict"});
+  return fit_options({"--level", "--keep", "--loo", "--out", "--force", "--checkpoint-every", "--all",
+                      "--json", "--strict"});
 }
 
 OptionNames prediction_options() {

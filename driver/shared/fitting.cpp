@@ -4,6 +4,7 @@
 
 #include "driver/terminal/progress.h"
 #include "driver/terminal/results.h"
+#include "engine/core/kept_names.h"
 #include "engine/predict/prediction_table.h"
 #include "engine/storage/files.h"
 #include "engine/storage/replacement.h"
@@ -14,7 +15,7 @@ namespace reckon {
 Problem adjusted(Problem problem, const Request& request) {
   problem.options = request.compile;
   problem.set(request.settings);
-  return problem;
+  return with_lets_as_outputs(std::move(problem), request.run.keep);
 }
 
 Problem read_problem(const Request& request) {

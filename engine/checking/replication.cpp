@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "engine/core/draws.h"
+#include "engine/core/kept_names.h"
 #include "runtime/support/streams.h"
 
 namespace reckon {
@@ -87,6 +88,7 @@ Replication replicate_posterior(const Problem& problem, const Result& result) {
   if (!has_posterior_draws(result)) {
     return replicate_prior(problem, result.options.seed);
   }
+  require_all_parameters(result, "a predictive check");
   std::size_t value_count = 0;
   for (const Variable& variable : result.variables) {
     value_count += variable.is_output ? 0 : variable.size;

@@ -129,6 +129,11 @@ void review_solvers(const CompiledModel& compiled, const std::vector<SolverRecor
   if (result.draw_count() == 0 || result.interrupted) {
     return;
   }
+  if (result.variables.size() < compiled.model().variables.size()) {
+    result.notes.emplace_back(
+        "The solvers' accuracy was not checked, as --keep stored too little of each draw.");
+    return;
+  }
   const Shift shift = shift_when_tighter(compiled.model(), result);
   if (shift.size > largest_harmless_shift) {
     result.warnings.push_back({"solver_error", fmt::format("solving more accurately would move {}\n{}",

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engine/core/draws.h"
+#include "engine/core/kept_names.h"
 #include "engine/data/fields/cells.h"
 #include "grammar/wording.h"
 #include "runtime/diagnostics/summary.h"
@@ -139,6 +140,7 @@ void add_remarks(Result& result, const Result& run, const Predictor& predictor, 
 Prediction predict_rows(const Problem& fitted, const Result& run, const Problem& rows,
                         const RunOptions& options) {
   const Stopwatch stopwatch;
+  require_all_parameters(run, "prediction");
   if (run.draw_count() == 0 && has_unknowns(run)) {
     throw Error({}, fmt::format("this run of {} has no draws to predict from", run.method),
                 {"fit the model again with a method that draws, such as the default one"});

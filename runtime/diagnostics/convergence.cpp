@@ -83,18 +83,18 @@ std::optional<std::string> separate_places(const Result& result, std::size_t ele
   return fmt::format("{:.4g}", fmt::join(means, ", "));
 }
 
-std::string advice_on_length(const Result& result, bool gave_up) {
-  if (gave_up) {
+std::string advice_on_length(const Result& result, std::size_t gave_up_at) {
+  if (gave_up_at > 0) {
     return fmt::format(
         "The run gave up at {} draws per chain, as doubling them had stopped helping. Check that the\n"
         "data and priors pin every parameter down, or try another --method.",
-        result.chains[0].draws.rows());
+        gave_up_at);
   }
   return result.options.draws ? "Ask for more --draws, or leave that out to run until the chains converge."
                               : "The run was stopped early; let it go on.";
 }
 
-void warn_of_rhat(Result& result, const Convergence& convergence, bool gave_up) {
+void warn_of_rhat(Result& result, const Convergence& convergence, std::size_t gave_up_at) {
   const std::string& label = result.summaries[convergence.rhat_element].label;
   std::string message =
       fmt::format("the chains disagree: R-hat is {:.3f} for {}, and should be at most {}.\n",
@@ -104,9 +104,9 @@ void warn_of_rhat(Result& result, const Convergence& convergence, bool gave_up) 
     message += fmt::format(
         "They have settled in different places (means {}), so the summary is not the posterior's.\n"
         "{}To move between modes and weigh them, use --method tempering or --method nested.",
-        *places, gave_up ? "More draws did not help, so the run gave up.\n" : "");
+        *places, gave_up_at > 0 ? "More draws did not help, so the run gave up.\n" : "");
   } else {
-    message += advice_on_length(result, gave_up);
+    message += advice_on_length(result, gave_up_at);
   }
   result.warnings.push_back({"rhat", message});
 }
@@ -132,7 +132,7 @@ Convergence assess_convergence(const Result& result) {
   return worst;
 }
 
-void warn_of_convergence(Result& result, bool gave_up) {
+void warn_of_convergence(Result& result, std::size_t gave_up_at) {
   constexpr std::size_t fewest_to_judge = 6;
   const Convergence convergence = assess_convergence(result);
   if (const auto frozen = convergence.frozen) {
@@ -148,17 +148,17 @@ void warn_of_convergence(Result& result, bool gave_up) {
     return;
   }
   if (convergence.rhat > rhat_limit) {
-    warn_of_rhat(result, convergence, gave_up);
+    warn_of_rhat(result, convergence, gave_up_at);
   }
   if (result.chains[0].draws.rows() < fewest_to_judge) {
     result.warnings.push_back(
-        {"low_ess", "there are too few draws to judge the chains.\n" + advice_on_length(result, gave_up)});
+        {"low_ess", "there are too few draws to judge the chains.\n" + advice_on_length(result, gave_up_at)});
   } else if (convergence.ess < result.options.ess) {
     result.warnings.push_back(
         {"low_ess",
          fmt::format("the draws of {} are worth only {:.0f} independent ones, short of {:.0f}.\n{}",
                      result.summaries[convergence.ess_element].label, std::floor(convergence.ess),
-                     result.options.ess, advice_on_length(result, gave_up))});
+                     result.options.ess, advice_on_length(result, gave_up_at))});
   }
 }
 

@@ -31,7 +31,7 @@ struct Convergence {
 // Passes over statistics that are undefined by construction, and discrete elements that hardly vary.
 Convergence assess_convergence(const Result& result);
 
-// `gave_up` says that more draws were tried, and did not help.
-void warn_of_convergence(Result& result, bool gave_up);
+// `gave_up_at` is the count of draws per chain at which more had stopped helping; 0 if they had not.
+void warn_of_convergence(Result& result, std::size_t gave_up_at);
 
 }  // namespace reckon

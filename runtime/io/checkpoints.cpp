@@ -120,7 +120,13 @@ void Checkpoints::save_unfinished(const Result* growing, const std::vector<Chain
 }
 
 void Checkpoints::finish(const Result& result) const {
-  write([&] { save_run(result, storage_.folder); });
+  write([&] {
+    // The sampler could not go on from draws that lack some variables.
+    if (std::error_code absent; result.variables.size() < unfinished_.variables.size()) {
+      std::filesystem::remove(checkpoint_path(storage_.folder), absent);
+    }
+    save_run(result, storage_.folder);
+  });
 }
 
 Result Checkpoints::leave_as_begun() const {

@@ -36,6 +36,7 @@ class Checkpoints {
   void finish(const Result& result) const;
   [[nodiscard]] Result leave_as_begun() const;  // In place of `finish`, if the method has nothing to show.
 
+  [[nodiscard]] bool has_folder() const { return !storage_.folder.empty(); }
   [[nodiscard]] bool due() const;
   [[nodiscard]] const KeptDraws& kept() const { return kept_; }
 

@@ -109,8 +109,9 @@ bool has_markov_draws(const Result& saved) {
   const auto is_as_long = [&](const Chain& chain) {
     return chain.draws.rows() == saved.chains.front().draws.rows();
   };
-  return !saved.independent && !saved.statistic_names.empty() && saved.draw_count() > 0 &&
-         saved.chains.size() == saved.options.chains && std::ranges::all_of(saved.chains, is_as_long);
+  return !saved.independent && saved.options.keep.empty() && !saved.statistic_names.empty() &&
+         saved.draw_count() > 0 && saved.chains.size() == saved.options.chains &&
+         std::ranges::all_of(saved.chains, is_as_long);
 }
 
 void require_same_posterior(const Result& saved, const Result& blank, const std::string& folder) {

@@ -25,6 +25,7 @@ void list_fields(auto& field, RunOptions& options) {
   field("accept", options.accept);
   field.added("max_depth", options.max_depth);
   field.added("starts", options.starts);
+  field.added("keep", options.keep);
 }
 
 void list_fields(auto& field, Circle& circle) {
@@ -124,6 +125,7 @@ void list_fields(auto& field, Result& result) {
   field("observations", result.observations);
   field("statistics", result.statistic_names);
   field("layout", result.variables);
+  field.added("left_out", result.left_out);
 }
 
 }  // namespace reckon

@@ -154,7 +154,7 @@ Result load_run(const std::filesystem::path& folder) {
     Workers workers(0);
     summarize(result, workers);
   }
-  if (result.method == "nested" && result.log_evidence) {
+  if (result.method == "nested" && result.log_evidence && result.left_out.empty()) {
     result.trace = read_trace(result, folder);
   }
   return result;

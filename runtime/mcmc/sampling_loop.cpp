@@ -9,17 +9,14 @@
 
 #include "runtime/diagnostics/label_switching.h"
 #include "runtime/diagnostics/summary.h"
+#include "runtime/diagnostics/walls.h"
+#include "runtime/mcmc/condensed_draws.h"
 #include "runtime/search/mode_report.h"
 
 namespace reckon {
 namespace {
 
 constexpr double most_unasked_gigabytes = 2;
-
-double draw_gigabytes(std::size_t rows, const Result& result) {
-  const std::size_t width = result.chains[0].draws.width + result.statistic_names.size();
-  return static_cast<double>(rows) * static_cast<double>(result.chains.size() * width) * sizeof(double) / 1e9;
-}
 
 // Huge pages spare a large table most of its page faults, which can cost as much as the draws.
 void reserve_rows(Table& table, std::size_t rows) {
@@ -33,6 +30,13 @@ void reserve_rows(Table& table, std::size_t rows) {
   void* start = table.cells.data();
   if (std::align(huge_page, huge_page, start, bytes) != nullptr) {
     madvise(start, bytes, MADV_HUGEPAGE);
+  }
+}
+
+void clear(std::vector<Chain>& chains) {
+  for (Chain& chain : chains) {
+    chain.draws.cells.clear();
+    chain.statistics.cells.clear();
   }
 }
 
@@ -74,6 +78,10 @@ class SamplingLoop {
     result_.statistic_names = sampler.statistic_names();
     result_.chains.resize(task.options.chains, {.draws = {.width = task.model.draw_size},
                                                 .statistics = {.width = result_.statistic_names.size()}});
+    if (CondensedDraws::suits(task)) {
+      condensed_.emplace(task, result_.statistic_names);
+      fresh_ = result_.chains;
+    }
   }
 
   Result run() {
@@ -86,19 +94,43 @@ class SamplingLoop {
     }
     save();
     if (summarized_rows_ != rows() || result_.summaries.empty()) {
-      summarize(result_, task_.workers);
+      summarize_draws();
     }
+    const std::size_t thin = result_.thin;
+    result_.thin *= condensed_ ? condensed_->stride() : 1;
     if (rows() > 0) {
       sampler_.warn(result_);
-      warn_of_convergence(result_, gave_up_);
+      warn_of_convergence(result_, gave_up_ ? rows() : 0);
       search::report_modes(sampler_.known_modes(), result_);
       note_discards();
+    }
+    if (condensed_) {
+      check_walls(task_.model, task_.plan, result_);
+      condensed_->finish(result_);
+      result_.thin = thin;
     }
     return std::move(result_);
   }
 
  private:
-  [[nodiscard]] std::size_t rows() const { return result_.chains[0].draws.rows(); }
+  [[nodiscard]] std::size_t rows() const {
+    return condensed_ ? condensed_->rows() : result_.chains[0].draws.rows();
+  }
+
+  [[nodiscard]] double gigabytes_of(std::size_t rows) const {
+    const std::size_t width =
+        (condensed_ ? condensed_->width() : task_.model.draw_size) + result_.statistic_names.size();
+    return static_cast<double>(rows) * static_cast<double>(result_.chains.size() * width) * sizeof(double) /
+           1e9;
+  }
+
+  void summarize_draws() {
+    if (condensed_) {
+      condensed_->summarize(result_);
+    } else {
+      summarize(result_, task_.workers);
+    }
+  }
 
   void transfer(Archive& archive) { archive(goal_, shortfalls_, discards_, result_.seconds, sampler_); }
 
@@ -133,7 +165,18 @@ class SamplingLoop {
     return !task_.options.draws && go_further();
   }
 
+  std::size_t sample_condensed(std::size_t most) {
+    const std::size_t count = std::min({most, goal_ - rows(), condensed_->most_fresh_rows()});
+    clear(fresh_);
+    sampler_.sample(count, fresh_);
+    condensed_->add(fresh_, goal_, result_.chains);
+    return count;
+  }
+
   std::size_t sample(std::size_t most) {
+    if (condensed_) {
+      return sample_condensed(most);
+    }
     for (Chain& chain : result_.chains) {
       reserve_rows(chain.draws, goal_);
       reserve_rows(chain.statistics, goal_);
@@ -144,13 +187,13 @@ class SamplingLoop {
   }
 
   bool go_further() {
-    summarize(result_, task_.workers);
+    summarize_draws();
     summarized_rows_ = rows();
     if (find_label_switching(result_)) {
       return false;
     }
     const Convergence convergence = assess_convergence(result_);
-    if (rows() == initial_draws && task_.checkpoints.kept().rows == 0 && sampler_.retune(convergence)) {
+    if (rows() == first_goal_ && task_.checkpoints.kept().rows == 0 && sampler_.retune(convergence)) {
       discards_.push_back(convergence.rhat);
       discard_draws();
       return true;
@@ -159,8 +202,7 @@ class SamplingLoop {
     if (shortfall <= 1) {
       return false;
     }
-    gave_up_ = !doubling_helps(shortfalls_, shortfall) ||
-               draw_gigabytes(2 * goal_, result_) > most_unasked_gigabytes;
+    gave_up_ = !doubling_helps(shortfalls_, shortfall) || gigabytes_of(2 * goal_) > most_unasked_gigabytes;
     if (!gave_up_) {
       shortfalls_.push_back(shortfall);
       goal_ *= 2;
@@ -169,9 +211,9 @@ class SamplingLoop {
   }
 
   void discard_draws() {
-    for (Chain& chain : result_.chains) {
-      chain.draws.cells.clear();
-      chain.statistics.cells.clear();
+    clear(result_.chains);
+    if (condensed_) {
+      condensed_.emplace(task_, result_.statistic_names);
     }
     result_.summaries.clear();
     result_.seconds.warmup += std::exchange(result_.seconds.sample, 0);
@@ -182,7 +224,7 @@ class SamplingLoop {
     if (!discards_.empty()) {
       result_.notes.push_back(
           fmt::format("Warm-up was repeated, and {} draws per chain discarded, because {}.",
-                      discards_.size() * initial_draws,
+                      discards_.size() * first_goal_,
                       std::ranges::max(discards_) > warmup::largest_rhat ? "the chains disagreed"
                                                                          : "some of them diverged"));
     }
@@ -199,9 +241,14 @@ class SamplingLoop {
   const Task& task_;
   MarkovSampler& sampler_;
   Result result_;
+  std::optional<CondensedDraws>
+      condensed_;  // With it, the result holds only a few of the draws until the end.
+  std::vector<Chain> fresh_;
   TimeSlicer warming_;
   TimeSlicer sampling_;
-  std::size_t goal_ = initial_draws;
+  // Half the usual draws are often enough, and where they are costly that is worth an extra summary.
+  std::size_t first_goal_ = task_.plan.is_costly() ? initial_draws / 2 : initial_draws;
+  std::size_t goal_ = first_goal_;
   std::vector<double> shortfalls_;  // Before each doubling.
   std::vector<double> discards_;    // The R-hat of each batch of first draws that was discarded.
   std::size_t summarized_rows_ = 0;

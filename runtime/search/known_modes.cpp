@@ -23,6 +23,11 @@ std::vector<Basin> KnownModes::search(const std::vector<std::vector<double>>& hi
     return {};
   }
   Effort effort = Effort::for_dimension(target_->dimension());
+  if (task_.plan.is_costly()) {
+    // So that the search stays a small share of a run whose draws take few gradients.
+    effort.candidates /= 4;
+    effort.climbs = std::max<std::size_t>(8, effort.climbs / 3);
+  }
   effort.may_swap = true;
   effort.patience = 1000;
   Modes found = find_modes(*target_, effort, hints);

@@ -213,7 +213,7 @@ output large_locals = mean(local > 5)
 def test_what_is_no_such_regression_is_left_to_other_updates(reckon, change):
     model = reckon.write("m.model", FACTORS + CENTRED.replace(*change) + LOGISTIC)
     plan = reckon.json("check", model, write_ratings(reckon))["plan"]
-    assert {entry["update"] for entry in plan.values()} == {"nuts"}
+    assert {entry["update"] for entry in plan.values()} in ({"nuts"}, {"hmc", "mh"})
 
 
 @pytest.mark.parametrize("likelihood", [WEIGHTED, LOGISTIC], ids=["normal", "logistic"])

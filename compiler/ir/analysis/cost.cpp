@@ -54,4 +54,28 @@ Cost cost_of(const Statements& statements) {
   return cost;
 }
 
+double cost_of(Computation computation) {
+  drop_unread_families(computation);
+  Exprs roots;
+  double cost = 0;
+  for (const Family& family : computation.families) {
+    if (family.value) {
+      roots.push_back(family.value);
+    } else if (!family.arguments.empty()) {
+      const auto rows = static_cast<double>(family.arguments[0].rows());
+      cost += volume_of(family.indices) * rows * rows *
+              static_cast<double>(family.arguments.back().columns()) / 3;
+    }
+  }
+  std::ranges::transform(computation.sums, std::back_inserter(roots), &Sum::value);
+  for (const Expr node : nodes_below(roots, [](Expr each) { return !each.known(); })) {
+    double times = 1;
+    for (const Expr index : node->indices) {
+      times = index->indices.size() > 1 ? most_trips(index) : times * most_trips(index);
+    }
+    cost += times * own_cost(node);
+  }
+  return cost;
+}
+
 }  // namespace reckon::ir

@@ -1,6 +1,7 @@
 // Rough costs of running code without vectors, in units of one addition.
 #pragma once
 
+#include "compiler/ir/computation.h"
 #include "compiler/ir/program.h"
 
 namespace reckon::ir {
@@ -16,5 +17,8 @@ struct Cost {
 };
 
 Cost cost_of(const Statements& statements);
+
+// Before the passes: of the sums, and of the families that they read.
+double cost_of(Computation computation);
 
 }  // namespace reckon::ir

@@ -5,7 +5,6 @@
 #include <Eigen/OrderingMethods>
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "runtime/support/error.h"
@@ -35,7 +34,7 @@ std::vector<std::uint32_t> minimum_degree_order(std::size_t dimension, SparseCho
 
 }  // namespace
 
-SparseCholesky::SparseCholesky(std::size_t dimension, Indices rows, Indices columns)
+SparseCholesky::SparseCholesky(std::size_t dimension, Indices rows, Indices columns, std::size_t most_entries)
     : order_(minimum_degree_order(dimension, rows, columns)), diagonal_entries_(dimension, rows.size()) {
   std::vector<std::uint32_t> turn(dimension);
   for (std::size_t i = 0; i < dimension; ++i) {
@@ -48,7 +47,7 @@ SparseCholesky::SparseCholesky(std::size_t dimension, Indices rows, Indices colu
       below[column].push_back(row);
     }
   }
-  lay_out(std::move(below));
+  lay_out(std::move(below), most_entries);
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const auto [column, row] = std::minmax(turn[rows[i]], turn[columns[i]]);
     places_.push_back(place_of(row, column));
@@ -77,13 +76,13 @@ void SparseCholesky::list_pushes() {
 }
 
 // Eliminating an unknown hands its neighbours on to the first of them.
-void SparseCholesky::lay_out(std::vector<std::vector<std::uint32_t>> below) {
+void SparseCholesky::lay_out(std::vector<std::vector<std::uint32_t>> below, std::size_t most_entries) {
   std::vector<std::vector<Update>> updates(below.size());
   for (std::size_t column = 0; column < below.size(); ++column) {
     std::vector<std::uint32_t> rows = std::move(below[column]);
     std::ranges::sort(rows);
     rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-    if (rows_.size() + rows.size() > std::numeric_limits<std::uint32_t>::max() / 16) {
+    if (rows_.size() + rows.size() > most_entries) {
       throw RunError("the jointly normal parameters are too many to draw as one block; use --method nuts");
     }
     const auto diagonal = static_cast<std::uint32_t>(rows_.size());
@@ -131,7 +130,8 @@ void SparseCholesky::pull_into(std::size_t column, Out factor, Out work) const {
 
 // Column by column: a short one pushes its changes onward, and those of a long one are pulled when they are
 // due. Below its diagonal the factor holds L D.
-bool SparseCholesky::factorize(In entries, Out factor, Out work) const {
+template <class Check>
+bool SparseCholesky::eliminate(In entries, Out factor, Out work, Check check_pivot) const {
   std::ranges::fill(factor, 0);
   for (std::size_t i = 0; i < entries.size(); ++i) {
     factor[places_[i]] = entries[i];
@@ -142,7 +142,7 @@ bool SparseCholesky::factorize(In entries, Out factor, Out work) const {
     }
     double& pivot = factor[starts_[column]];
     const double entry = diagonal_entries_[column] < entries.size() ? entries[diagonal_entries_[column]] : 0;
-    if (!(pivot > smallest_relative_pivot * entry && entry > 0)) {
+    if (!check_pivot(pivot, entry)) {
       return false;
     }
     const double inverse = pivot = 1 / pivot;
@@ -152,6 +152,75 @@ bool SparseCholesky::factorize(In entries, Out factor, Out work) const {
     }
   }
   return true;
+}
+
+bool SparseCholesky::factorize(In entries, Out factor, Out work) const {
+  return eliminate(entries, factor, work, [](double pivot, double entry) {
+    return pivot > smallest_relative_pivot * entry && entry > 0;
+  });
+}
+
+// Each column of a root begins with the reciprocal of its diagonal.
+SparseCholesky::Repairs SparseCholesky::find_root(In entries, Out root, Out work) const {
+  // The errors of entries that come from differences stay well within the first.
+  constexpr double clearly_negative = -1e-5;
+  constexpr double vanishing = 1e-10;
+  Repairs repairs;
+  eliminate(entries, root, work, [&](double& pivot, double entry) {
+    if (const double size = std::abs(entry); pivot <= vanishing * size) {
+      ++(pivot < clearly_negative * size ? repairs.negative : repairs.vanishing);
+      pivot = size > 0 ? std::max(-pivot, vanishing * size) : 1;
+    }
+    return true;
+  });
+  for (std::size_t column = 0; column < order_.size(); ++column) {
+    const double scale = root[starts_[column]] = std::sqrt(root[starts_[column]]);
+    for (std::size_t i = starts_[column] + 1; i < starts_[column + 1]; ++i) {
+      root[i] *= scale;
+    }
+  }
+  return repairs;
+}
+
+void SparseCholesky::solve_root(In root, Out vector) const {
+  for (std::size_t column = 0; column < order_.size(); ++column) {
+    const double value = vector[column] *= root[starts_[column]];
+    for (std::size_t i = starts_[column] + 1; i < starts_[column + 1]; ++i) {
+      vector[rows_[i]] -= root[i] * value;
+    }
+  }
+}
+
+void SparseCholesky::solve_transposed_root(In root, Out vector) const {
+  for (std::size_t column = order_.size(); column-- > 0;) {
+    double value = vector[column];
+    // The nearest row was found last, so it comes last.
+    for (std::size_t i = starts_[column + 1] - 1; i > starts_[column]; --i) {
+      value -= root[i] * vector[rows_[i]];
+    }
+    vector[column] = value * root[starts_[column]];
+  }
+}
+
+double SparseCholesky::log_determinant_of_root(In root) const {
+  double logarithm = 0;
+  double product = 1;
+  for (std::size_t column = 0; column < order_.size(); ++column) {
+    product *= root[starts_[column]];
+    if (!(product > 1e-100 && product < 1e100)) {
+      logarithm += std::log(std::exchange(product, 1));
+    }
+  }
+  return -logarithm - std::log(product);
+}
+
+double SparseCholesky::multiplications() const {
+  double count = 0;
+  for (std::size_t column = 0; column < order_.size(); ++column) {
+    const double length = starts_[column + 1] - starts_[column];
+    count += length * (length + 1) / 2;
+  }
+  return count;
 }
 
 void SparseCholesky::draw(In factor, In standard_normals, Out vector) const {

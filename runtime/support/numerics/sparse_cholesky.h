@@ -17,8 +17,15 @@ class SparseCholesky {
  public:
   using Indices = std::span<const std::uint32_t>;
 
-  // The places of the entries of one triangle.
-  SparseCholesky(std::size_t dimension, Indices rows, Indices columns);
+  // The pivots that had to be made positive.
+  struct Repairs {
+    std::size_t negative = 0;
+    std::size_t vanishing = 0;
+  };
+
+  // The places of the entries of one triangle. It throws RunError if the factor would have more than
+  // `most_entries`.
+  SparseCholesky(std::size_t dimension, Indices rows, Indices columns, std::size_t most_entries = 1U << 28);
 
   // The unknowns in the order of elimination, which is the order of the vectors that `draw` takes.
   [[nodiscard]] Indices order() const { return order_; }
@@ -29,6 +36,13 @@ class SparseCholesky {
 
   // Turns b into a draw from the normal of precision Q and mean Q^-1 b.
   void draw(In factor, In standard_normals, Out vector) const;
+
+  // For an approximation: a triangular C with C C' = Q, if Q is positive definite, and otherwise near to it.
+  Repairs find_root(In entries, Out root, Out work) const;
+  void solve_root(In root, Out vector) const;
+  void solve_transposed_root(In root, Out vector) const;
+  [[nodiscard]] double log_determinant_of_root(In root) const;
+  [[nodiscard]] double multiplications() const;  // In one factorisation.
 
  private:
   // A long column of L that changes a later one, from one of its entries down.
@@ -45,7 +59,9 @@ class SparseCholesky {
     std::uint32_t target = 0;
   };
 
-  void lay_out(std::vector<std::vector<std::uint32_t>> below);
+  template <class Check>
+  bool eliminate(In entries, Out factor, Out work, Check check_pivot) const;
+  void lay_out(std::vector<std::vector<std::uint32_t>> below, std::size_t most_entries);
   void list_pushes();
   [[nodiscard]] std::uint32_t place_of(std::uint32_t row, std::uint32_t column) const;
   void pull_into(std::size_t column, Out factor, Out work) const;

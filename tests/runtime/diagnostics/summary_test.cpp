@@ -176,7 +176,7 @@ TEST(Convergence, FindsOneFrozenChainAmongGoodOnes) {
   Result result = series_result(series_cases[0]);
   std::ranges::fill(result.chains[2].draws.cells, 0.2);
   summarized(result);
-  warn_of_convergence(result, false);
+  warn_of_convergence(result, 0);
   EXPECT_TRUE(has_warning(result, "stuck_chain", "chain 3"));
 }
 
