@@ -104,11 +104,47 @@ def autoregression(random: Generator) -> Data:
     return {"K": 5, "T": 200, "y": series}
 
 
-def hmm_example(random: Generator) -> Data:
+def hmm_example(random: Generator, rows: int = 100) -> Data:
     high = [False]
-    while len(high) < 100:
+    while len(high) < rows:
         high.append(random.random() < (0.92 if high[-1] else 0.33))
-    return {"N": 100, "y": random.normal(np.where(high, 9, 3))}
+    return {"N": rows, "y": random.normal(np.where(high, 9, 3))}
+
+
+def ringing(random: Generator, rows: int = 2000, years: int = 10) -> Data:
+    """`alive` is 1 where the sightings imply it. Only JAGS reads it."""
+    first, weight = random.integers(years - 1, size=(rows, 1)), random.normal(size=(rows, 1))
+    year = np.arange(years)
+    survives = coin(random, np.tile(0.8 + 0.5 * weight, years)) | (year <= first)
+    seen = (survives.cumprod(1) & (random.random((rows, years)) < 0.5) & (year > first)) | (year == first)
+    last = (seen * year).max(1, keepdims=True)
+    alive = ((year >= first) & (year <= last)).astype(int)
+    return {
+        "N": rows,
+        "T": years,
+        "first": first[:, 0] + 1,
+        "weight": weight[:, 0],
+        "seen": seen,
+        "alive": alive,
+    }
+
+
+def surveys(random: Generator, rows: int = 500, years: int = 10) -> Data:
+    """`occupied` is 1 where the detections imply it. Only JAGS reads it."""
+    forest = random.normal(size=rows)
+    states = [random.random(rows) < 0.5]
+    while len(states) < years:
+        states.append(np.where(states[-1], coin(random, 1 + 0.7 * forest) == 1, random.random(rows) < 0.2))
+    detections = random.binomial(3, 0.3 * np.transpose(states))
+    occupied = np.minimum(detections, 1)
+    return {
+        "N": rows,
+        "T": years,
+        "visits": 3,
+        "forest": forest,
+        "detections": detections,
+        "occupied": occupied,
+    }
 
 
 def gp_pois_regr(random: Generator) -> Data:
@@ -136,6 +172,8 @@ SIMULATORS: dict[str, Callable[..., Data]] = {
     "rats_data": rats_data,
     "arK": autoregression,
     "hmm_example": hmm_example,
+    "ringing": ringing,
+    "surveys": surveys,
     "gp_pois_regr": gp_pois_regr,
     "grouped_logistic": grouped_logistic,
 }
