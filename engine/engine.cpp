@@ -78,7 +78,12 @@ RunOptions resumed_options(RunOptions options, const ResumeOptions& changes) {
 Result fit(const CompiledProblem& compiled, const FitOptions& options, const Callbacks& callbacks) {
   check_kept_names(compiled.model(), options.run.keep);
   RunOptions started = options.run;
-  started.starts = GivenStarts(options.starts, started.chains).values(compiled.model());
+  const GivenStarts starts(options.starts, started.chains);
+  const SourceMap* map = map_of(compiled.problem().source);
+  started.starts = starts.values(compiled.model(), map);
+  for (const std::string& name : map != nullptr ? starts.unknown_names(*map) : std::vector<std::string>()) {
+    callbacks.note(fmt::format("--init: the model has no node {}, so that value is not used", name));
+  }
   const Plan plan = compiled.plan(started.method);
   check_options(compiled.model(), started);
   if (options.out.empty()) {

@@ -8,6 +8,11 @@
 
 namespace reckon::syntax {
 
+// Of brackets, `if`s and blocks within each other.
+inline constexpr std::size_t max_nesting = 200;
+// Of the tree, in which each operator of a chain such as a + b + c is a level.
+inline constexpr std::size_t max_height = 1000;
+
 enum class Tag {
   name,
   symbol,  // An operator, a bracket of an interval, or a word that selects a variant.

@@ -9,11 +9,6 @@
 
 namespace reckon::syntax {
 
-// Of brackets, `if`s and blocks within each other.
-inline constexpr std::size_t max_nesting = 200;
-// Of the tree, in which each operator of a chain such as a + b + c is a level.
-inline constexpr std::size_t max_height = 1000;
-
 Program parse(const std::shared_ptr<const Source>& source);
 // The statements in part of a source.
 Program parse(const Span& span);

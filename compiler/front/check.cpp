@@ -9,6 +9,7 @@
 #include "compiler/front/lower/statement.h"
 #include "compiler/front/resolve/names.h"
 #include "grammar/parse.h"
+#include "grammar/source_map.h"
 
 namespace reckon {
 namespace {
@@ -29,6 +30,20 @@ std::vector<BoundInput> bound_inputs(const front::Scope& scope) {
   return bound;
 }
 
+void restore_name(const SourceMap& map, ir::Reported& reported) {
+  const auto found = map.variables.find(reported.name);
+  if (found == map.variables.end()) {
+    return;
+  }
+  const SourceMap::Variable& original = found->second;
+  reported.name = original.name;
+  if (!original.cells.empty()) {
+    reported.data_shape = original.shape;
+    reported.cells = original.cells;
+    reported.labels.assign(original.shape.size(), {});
+  }
+}
+
 }  // namespace
 
 ir::Model check(const std::shared_ptr<const Source>& source, const DataSource& data) {
@@ -40,6 +55,11 @@ GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSou
   front::Context context(source, front::lowering());
   context.mode = mode;
   context.model.warnings = front::resolve_names(context.definitions);
+  const SourceMap* map = map_of(source);
+  if (map != nullptr) {
+    // That nothing reads a name is no fault in BUGS.
+    context.model.warnings = map->warnings;
+  }
   front::Scope scope(context);
   front::InputSet inputs(scope, data);
   std::vector<std::shared_ptr<front::IncompleteData>> incomplete;
@@ -55,6 +75,18 @@ GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSou
   front::refuse_random_densities(context.model);
   for (const auto& input : incomplete) {
     input->finish();
+  }
+  if (map != nullptr) {
+    for (ir::Reported& parameter : context.model.parameters) {
+      restore_name(*map, parameter);
+    }
+    std::erase_if(context.model.outputs, [&](const ir::Reported& output) {
+      const auto found = map->variables.find(output.name);
+      return found != map->variables.end() && found->second.is_hidden;
+    });
+    for (ir::Reported& output : context.model.outputs) {
+      restore_name(*map, output);
+    }
   }
   std::vector<BoundInput> bound =
       mode == LoweringMode::replicate ? bound_inputs(scope) : std::vector<BoundInput>();

@@ -1,4 +1,4 @@
-// check and emit.
+// check, emit and translate.
 #include "compiler/front/check.h"
 
 #include <fmt/format.h>
@@ -8,6 +8,7 @@
 #include "driver/shared/inspect.h"
 #include "driver/terminal/terminal.h"
 #include "engine/data/json_text.h"
+#include "grammar/source_map.h"
 
 namespace reckon {
 namespace {
@@ -46,6 +47,17 @@ Exit check_command(const Request& request) {
   print_diagnostics(diagnostics);
   print(request.json ? json_document(members) : text);
   return request.strict && !diagnostics.empty() ? Exit::warned : Exit::done;
+}
+
+Exit translate_command(const Request& request) {
+  const Problem problem = read_problem(request);
+  if (map_of(problem.source) == nullptr) {
+    throw Error({}, fmt::format("{} is not a BUGS or JAGS model", problem.source->name),
+                {"those start with 'model {', 'data {' or 'var'"});
+  }
+  print_diagnostics(CompiledProblem(problem).diagnostics());
+  print(problem.source->text);
+  return Exit::done;
 }
 
 Exit emit_command(const Request& request) {

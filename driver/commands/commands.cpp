@@ -54,6 +54,7 @@ std::vector<Command> command_table() {
       {{"compile", model, "Write the density and its gradient as a shared library, with a C header",
         model_options({"-o,--output", "--cpu"})},
        compile_command},
+      {{"translate", model, "Print a BUGS or JAGS model in Reckon's language", {"--set"}}, translate_command},
       {{"emit", model, "Print a stage of the compiler", model_options({"--stage", "--cpu"})}, emit_command},
       {{"time", model, "Measure compiling, the density and the gradient", model_options({"--json"})},
        time_command},

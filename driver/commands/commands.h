@@ -22,6 +22,7 @@ Exit eval_command(const Request& request);
 Exit simulate_command(const Request& request);
 Exit calibrate_command(const Request& request);
 Exit compile_command(const Request& request);
+Exit translate_command(const Request& request);
 Exit emit_command(const Request& request);
 Exit time_command(const Request& request);
 

@@ -10,6 +10,7 @@
 #include "engine/checking/replication.h"
 #include "engine/storage/files.h"
 #include "engine/storage/run_folder.h"
+#include "grammar/source_map.h"
 
 namespace reckon {
 namespace {
@@ -31,7 +32,7 @@ void add_checks(ReportContext& context, const std::function<Replication()>& repl
 
 ReportContext report_context(const std::filesystem::path& folder, const Result& result) {
   const Problem problem = read_saved_problem(folder);
-  ReportContext context{canonical(folder).filename(), problem.source->text};
+  ReportContext context{canonical(folder).filename(), original_span({problem.source}).source->text};
   add_checks(context, [&] { return replicate_prior(problem, result.options.seed); });
   if (has_posterior_draws(result)) {
     add_checks(context, [&] { return replicate_posterior(problem, result); });

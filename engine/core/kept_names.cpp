@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "grammar/bugs/program.h"
 #include "grammar/parse.h"
 #include "grammar/wording.h"
 
@@ -25,6 +26,9 @@ void rewrite_lets(const std::vector<syntax::Statement>& statements, const std::v
 }  // namespace
 
 Problem with_lets_as_outputs(Problem problem, const std::vector<std::string>& names) {
+  if (bugs::is_bugs(*problem.source)) {
+    return problem.translated(names);
+  }
   if (!names.empty()) {
     Source rewritten = *problem.source;
     rewrite_lets(syntax::parse(problem.source).statements, names, rewritten.text);

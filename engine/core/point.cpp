@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "compiler/front/check.h"
 #include "engine/core/draws.h"
@@ -31,7 +32,7 @@ std::vector<double> numbers_for(const Variable& variable, const std::string& nam
   std::vector<double> numbers(is_whole ? variable.size : 1);
   if (input.shape.empty()) {
     std::ranges::fill(numbers, input.numbers.front());
-  } else if (input.shape == shape) {
+  } else if (input.shape == shape && (variable.cells.empty() || input.shape != variable.shape)) {
     numbers = input.numbers;
   } else if (is_whole && input.shape == variable.shape) {
     std::ranges::transform(variable.cells, numbers.begin(),
@@ -72,7 +73,23 @@ void PointReader::assign(const std::string& name, const Input& input, const std:
     require_known(name, origin);  // It may be an array of no elements.
     return;
   }
-  const Variable& variable = owner_of(model_, elements.front());
+  bool is_assigned = false;
+  // Several parameters may each hold some cells of one array.
+  for (const Variable& part : model_.variables) {
+    if (part.name == name && !part.is_output) {
+      std::vector<std::size_t> own(part.size);
+      std::iota(own.begin(), own.end(), part.offset);
+      assign_elements(part, own, name, input, origin);
+      is_assigned = true;
+    }
+  }
+  if (!is_assigned) {
+    assign_elements(owner_of(model_, elements.front()), elements, name, input, origin);
+  }
+}
+
+void PointReader::assign_elements(const Variable& variable, const std::vector<std::size_t>& elements,
+                                  const std::string& name, const Input& input, const std::string& origin) {
   if (variable.is_output || !input.texts.empty()) {
     throw Error({},
                 fmt::format("{}: {}", origin,

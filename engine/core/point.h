@@ -26,6 +26,9 @@ class PointReader {
   [[nodiscard]] const GivenValues& given() const { return given_; }
 
  private:
+  void assign_elements(const Variable& variable, const std::vector<std::size_t>& elements,
+                       const std::string& name, const Input& input, const std::string& origin);
+
   const Model& model_;
   Result names_;
   GivenValues given_;

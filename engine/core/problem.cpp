@@ -6,11 +6,13 @@
 #include <filesystem>
 #include <set>
 
+#include "compiler/bugs/translate.h"
 #include "compiler/front/check.h"
 #include "compiler/front/tables/input_request.h"
 #include "engine/data/fields/cells.h"
 #include "engine/data/sheet_choice.h"
 #include "grammar/parse.h"
+#include "grammar/source_map.h"
 #include "grammar/text_file.h"
 #include "grammar/wording.h"
 #include "runtime/run.h"
@@ -99,6 +101,22 @@ void Problem::set(const std::vector<Assignment>& assignments) {
   }
 }
 
+Problem Problem::translated(const std::vector<std::string>& kept) const {
+  Problem problem = *this;
+  if (bugs::is_bugs(*source)) {
+    bugs::Program program = bugs::parse_program(source);
+    const std::vector<std::string> offered = ModelData(data, {}).names();
+    std::vector<InputRequest> requests;
+    for (const std::string& name : bugs::variable_names(program)) {
+      if (std::ranges::count(offered, name) > 0) {
+        requests.push_back({.name = name, .columns = {name}});
+      }
+    }
+    problem.source = bugs::translate(std::move(program), ModelData(data, std::move(requests)), kept);
+  }
+  return problem;
+}
+
 std::shared_ptr<const ModelData> Problem::inputs() const {
   const std::vector<syntax::Statement> declared = data_statements(source);
   std::vector<InputRequest> requests;
@@ -160,9 +178,11 @@ void Problem::refuse_defaults_for_files(const ModelData& read) const {
 }
 
 CompiledProblem::CompiledProblem(const Problem& problem)
-    : problem_(problem), inputs_(problem.inputs()), compiled_(problem.source, *inputs_, problem.options) {
-  problem.refuse_unused_settings(*inputs_);
-  problem.refuse_defaults_for_files(*inputs_);
+    : problem_(problem.translated()),
+      inputs_(problem_.inputs()),
+      compiled_(problem_.source, *inputs_, problem.options) {
+  problem_.refuse_unused_settings(*inputs_);
+  problem_.refuse_defaults_for_files(*inputs_);
 }
 
 Plan CompiledProblem::plan(const std::string& method) const {
@@ -191,6 +211,9 @@ std::vector<Warning> as_warnings(const std::vector<Diagnostic>& diagnostics) {
 }
 
 std::string standalone_text(const std::shared_ptr<const Source>& source) {
+  if (const SourceMap* map = map_of(source)) {
+    return map->whole.source->text;
+  }
   std::set<std::filesystem::path> seen = {std::filesystem::weakly_canonical(source->name)};
   std::string text;
   std::size_t copied = 0;

@@ -28,6 +28,9 @@ struct Problem {
 
   // Overrides inputs, as `--set` does.
   void set(const std::vector<Assignment>& assignments);
+  // With a BUGS or JAGS model put into Reckon's language, for the data as they now stand, and with the
+  // logical nodes in `kept` as outputs. Any other model stays as it is.
+  [[nodiscard]] Problem translated(const std::vector<std::string>& kept = {}) const;
   [[nodiscard]] std::shared_ptr<const ModelData> inputs() const;
   // The inputs that have neither a value nor a default.
   [[nodiscard]] std::vector<std::string> missing_inputs() const;

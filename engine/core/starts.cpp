@@ -29,10 +29,16 @@ void shape_column(const Model& model, const std::string& name, Input& column) {
   }
 }
 
-void assign_file(const DataSet::File& file, const Model& model, PointReader& reader) {
+void assign_file(const DataSet::File& file, const Model& model, const SourceMap* map, PointReader& reader) {
   for (const DataField& field : file.fields) {
     // JAGS keeps its generator's settings beside the starts, and R and pandas number the rows of a table.
     if (field.name.starts_with(".RNG.") || field.name.empty()) {
+      continue;
+    }
+    const auto is_parameter = [&](const Variable& variable) {
+      return variable.name == field.name && !variable.is_output;
+    };
+    if (map != nullptr && std::ranges::none_of(model.variables, is_parameter)) {
       continue;
     }
     const std::string origin = fmt::format("--init {}: {}", file.path, field.name);
@@ -72,12 +78,25 @@ GivenStarts::GivenStarts(const StartSources& sources, std::size_t chains) : assi
   }
 }
 
-std::vector<std::vector<double>> GivenStarts::values(const Model& model) const {
+std::vector<std::string> GivenStarts::unknown_names(const SourceMap& map) const {
+  std::vector<std::string> unknown;
+  for (const DataSet::File& file : files_) {
+    for (const DataField& field : file.fields) {
+      if (!field.name.empty() && !field.name.starts_with('.') &&
+          std::ranges::count(map.names, field.name) == 0 && std::ranges::count(unknown, field.name) == 0) {
+        unknown.push_back(field.name);
+      }
+    }
+  }
+  return unknown;
+}
+
+std::vector<std::vector<double>> GivenStarts::values(const Model& model, const SourceMap* map) const {
   std::vector<std::vector<double>> starts(std::max<std::size_t>(files_.size(), assignments_.empty() ? 0 : 1));
   for (std::size_t chain = 0; chain < starts.size(); ++chain) {
     PointReader reader(model);
     if (!files_.empty()) {
-      assign_file(files_[chain], model, reader);
+      assign_file(files_[chain], model, map, reader);
     }
     reader.assign_all(assignments_, "--init");
     starts[chain] = reader.given().values;

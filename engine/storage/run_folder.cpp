@@ -7,6 +7,7 @@
 
 #include "engine/data/json_text.h"
 #include "engine/storage/replacement.h"
+#include "grammar/bugs/program.h"
 #include "runtime/io/checkpoint_file.h"
 #include "runtime/io/files.h"
 #include "runtime/io/saved_run.h"
@@ -211,7 +212,7 @@ Problem read_saved_problem(const fs::path& folder) {
   Problem problem = Problem::read({folder / model_file, folder / data_file});
   problem.options = read_compiler_words(origin.substr(origin.rfind('\n') + 1), folder / origin_file);
   problem.data.is_saved = true;
-  return problem;
+  return bugs::is_bugs(*problem.source) ? problem.translated(load_summary(folder).options.keep) : problem;
 }
 
 }  // namespace reckon
