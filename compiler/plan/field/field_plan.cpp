@@ -122,7 +122,7 @@ class FieldPlanner {
     if (sums.empty()) {
       return {};
     }
-    const kernels::BlockDesign design = kernels::design_block(context_, context_.parameters(), sums, true);
+    kernels::BlockDesign design = kernels::design_block(context_, context_.parameters(), sums, true);
     Block block = kernels::make_block(shared_, context_.parameters(), false, [design] { return design; });
     block.coordinate_names = {};
     return block;
