@@ -43,10 +43,14 @@ struct Variable {
   bool discrete = false;
   // For each dimension, the labels of its positions; empty where it has none.
   std::vector<std::vector<std::string>> labels;
-  // For the missing cells of observed data: the row-major places, from 0, within `shape` of its `size`
-  // elements. Empty for every other variable.
+  // For a ragged array, or the missing cells of observed data: the row-major places, from 0, within `shape`
+  // of its `size` elements. Empty for every other variable.
   std::vector<std::int64_t> cells;
   std::vector<Circle> circles;  // One for each element of a `circular` parameter; empty for any other.
+  // For a ragged array, how far below 1 the subscripts of each dimension start. Empty for any other.
+  std::vector<std::int64_t> shifts;
+
+  [[nodiscard]] bool is_ragged() const { return !shifts.empty(); }
 };
 
 // Either part may be -inf or NaN; each means that the point is rejected.

@@ -10,7 +10,8 @@ std::string subscripted(const Variable& variable, const std::vector<std::int64_t
   for (std::size_t axis = 0; axis < indices.size(); ++axis) {
     const bool has_label = labelled && axis < variable.labels.size() && !variable.labels[axis].empty();
     text += axis == 0 ? '[' : ',';
-    text += has_label ? variable.labels[axis][indices[axis] - 1] : std::to_string(indices[axis]);
+    text += has_label ? variable.labels[axis][indices[axis] - 1]
+                      : std::to_string(indices[axis] - (variable.is_ragged() ? variable.shifts[axis] : 0));
   }
   return indices.empty() ? text : text + ']';
 }

@@ -20,11 +20,11 @@ std::vector<BoundInput> bound_inputs(const front::Scope& scope) {
   for (const syntax::Statement& statement : context.definitions.program().statements) {
     if (statement.kind == syntax::Statement::Kind::data) {
       const front::Binding& binding = *scope.find(statement.name.text);
-      const auto& [axes, element] = binding.value;
-      bound.push_back({statement.name.text, axes,
-                       select((*binding.gaps)(axes), context.graph.real(ir::not_a_number), element),
-                       binding.levels ? *binding.levels : std::vector<std::string>(),
-                       front::labels_of(context, axes)});
+      const ir::Exprs& axes = binding.value.axes;
+      bound.push_back(
+          {statement.name.text, axes,
+           select((*binding.gaps)(axes), context.graph.real(ir::not_a_number), binding.value.element),
+           binding.levels ? *binding.levels : std::vector<std::string>(), front::labels_of(context, axes)});
     }
   }
   return bound;

@@ -41,6 +41,8 @@ void map_expressions(std::vector<Family>& families, const ExprMap& map) {
   for (Family& family : families) {
     map_expressions(family.indices, map);
     family.value = family.value ? map(family.value) : Expr();
+    map_expressions(family.nesting.loops, map);
+    family.nesting.row = family.nesting.row ? map(family.nesting.row) : Expr();
     for (Slice& argument : family.arguments) {
       map_expressions(argument.subscripts, map);
     }

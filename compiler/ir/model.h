@@ -45,6 +45,13 @@ enum class Purpose {
 // runs in the loops of the leading indices that they share: the members of a `for` block share its very
 // index.
 struct Family {
+  // The loops that the first index stands for, in a ragged array that is stored flat. They matter only to a
+  // recurrence whose members lie in different loops.
+  struct Nesting {
+    Exprs loops;
+    Expr row;  // The first index, in terms of the loops.
+  };
+
   const Array* array = nullptr;
   Exprs indices;
   Expr value;
@@ -52,6 +59,7 @@ struct Family {
   std::vector<Slice> arguments;
   Purpose purpose = Purpose::always;
   std::shared_ptr<const Formulas> formulas;  // What the routine calls back, if it is a solver.
+  Nesting nesting;
 
   [[nodiscard]] Arrays inputs() const;
 };
@@ -82,12 +90,15 @@ struct Reported {
   const Array* array = nullptr;
   Span span;
   std::vector<std::vector<std::string>> labels;  // See Variable.
-  // For the missing cells of observed data, which `array` lists: the shape of the data, and their places in
-  // it.
+  // For a ragged array or the missing cells of observed data, which `array` lists: the shape that holds them,
+  // and their places in it.
   std::vector<std::int64_t> data_shape;
   std::vector<std::int64_t> cells;
   // The size of each dimension. Where a parameter sets one, the elements beyond it are absent.
   Exprs sizes;
+  std::vector<std::int64_t> shifts;  // See Variable.
+
+  [[nodiscard]] bool is_ragged() const { return !shifts.empty(); }
 };
 
 struct Parameter : Reported {

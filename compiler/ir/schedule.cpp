@@ -90,24 +90,52 @@ double lane_use(Expr index) {
   return extent < 2 ? 0 : extent / (8 * std::ceil(extent / 8));
 }
 
-Statement define(const Family& family) {
+// A family in the loops in which it runs.
+struct Nested : Family {
+  Exprs subscripts;
+};
+
+// Back in the loops that its rows came from, if `unfold` is set.
+Nested nested(const Family& family, bool unfold) {
+  Nested member{family, subscripts_of(family.indices)};
+  const auto& [loops, row] = family.nesting;
+  if (!unfold || loops.empty()) {
+    return member;
+  }
+  const Exprs flat = {family.indices.front()};
+  member.indices = loops;
+  member.indices.insert(member.indices.end(), family.indices.begin() + 1, family.indices.end());
+  member.subscripts.front() = row;
+  member.value = family.value ? substitute(family.value, flat, {row}) : Expr();
+  for (Slice& argument : member.arguments) {
+    for (Expr& subscript : argument.subscripts) {
+      subscript = substitute(subscript, flat, {row});
+    }
+  }
+  return member;
+}
+
+Statement define(const Nested& family) {
   if (family.routine == nullptr) {
-    return store(family.array, subscripts_of(family.indices), family.value);
+    return store(family.array, family.subscripts, family.value);
   }
   Statement call{.kind = Statement::Kind::routine,
                  .routine = family.routine,
                  .operands = family.arguments,
                  .formulas = family.formulas};
-  call.operands.push_back({family.array, subscripts_of(family.indices)});
+  call.operands.push_back({family.array, family.subscripts});
   return call;
 }
 
 // Whether the family reads its own array only from earlier values of its first `depth` indices.
-bool independent_from(const Family& family, std::size_t depth) {
+bool independent_from(const Nested& family, std::size_t depth) {
   if (!family.value) {
     return true;
   }
-  const Exprs own = subscripts_of(family.indices);
+  const Exprs& own = family.subscripts;
+  if (own.size() != family.indices.size()) {
+    return !family.value.reads(family.array);
+  }
   const auto is_earlier = [&](Expr load) {
     for (std::size_t axis = 0; axis < depth; ++axis) {
       if ((load[axis] - own[axis])->range.highest < 0) {
@@ -121,12 +149,12 @@ bool independent_from(const Family& family, std::size_t depth) {
                              [&](Expr node) { return node->array != family.array || is_earlier(node); });
 }
 
-Statements schedule_members(std::span<const Family* const> members, std::size_t depth) {
+Statements schedule_members(std::span<const Nested> members, std::size_t depth) {
   Statements statements;
   while (!members.empty()) {
-    const Family& family = *members.front();
-    const auto shares_loop = [&](const Family* other) {
-      return other->indices.size() > depth && other->indices[depth] == family.indices[depth];
+    const Nested& family = members.front();
+    const auto shares_loop = [&](const Nested& other) {
+      return other.indices.size() > depth && other.indices[depth] == family.indices[depth];
     };
     std::size_t count = 1;
     if (family.indices.size() > depth) {
@@ -204,9 +232,12 @@ Statements nest(const Exprs& indices, Expr value, Statements body) {
 Statements schedule(const std::vector<Family>& families) {
   Statements statements;
   for (const Group& group : group_families(families)) {
-    std::vector<const Family*> members;
+    const bool loops_differ = std::ranges::any_of(group.members, [&](std::size_t place) {
+      return families[place].nesting.loops != families[group.members.front()].nesting.loops;
+    });
+    std::vector<Nested> members;
     for (const std::size_t place : group.members) {
-      members.push_back(&families[place]);
+      members.push_back(nested(families[place], loops_differ));
     }
     const Statements scheduled = schedule_members(members, 0);
     statements.insert(statements.end(), scheduled.begin(), scheduled.end());

@@ -27,9 +27,10 @@ std::vector<std::string> coordinate_names(const Parameters& parameters) {
     const bool is_tied = parameter->constraint != ir::Constraint::none;
     for (std::int64_t place = 0; place < count; ++place) {
       names.push_back(
-          parameter->cells.empty()
+          parameter->cells.empty() || is_tied
               ? element_name(parameter->name, is_tied ? std::vector{count} : parameter->array->shape, place)
-              : element_name(parameter->name, parameter->data_shape, parameter->cells[place]));
+              : element_name(parameter->name, parameter->data_shape, parameter->cells[place],
+                             parameter->shifts));
     }
   }
   return names;

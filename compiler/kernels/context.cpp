@@ -178,11 +178,11 @@ ir::Arrays arrays_of(const Parameters& parameters, const ir::Array* ir::Paramete
   return arrays;
 }
 
-std::string element_name(const std::string& name, const std::vector<std::int64_t>& shape,
-                         std::int64_t place) {
+std::string element_name(const std::string& name, const std::vector<std::int64_t>& shape, std::int64_t place,
+                         const std::vector<std::int64_t>& shifts) {
   std::vector<std::int64_t> subscripts(shape.size());
   for (std::size_t axis = shape.size(); axis-- > 0; place /= shape[axis]) {
-    subscripts[axis] = place % shape[axis] + 1;
+    subscripts[axis] = place % shape[axis] + 1 - (shifts.empty() ? 0 : shifts[axis]);
   }
   return shape.empty() ? name : fmt::format("{}[{}]", name, fmt::join(subscripts, ","));
 }

@@ -115,6 +115,7 @@ ir::Arrays arrays_of(const Parameters& parameters,
                      const ir::Array* ir::Parameter::* which = &ir::Parameter::array);
 
 // As in `X[1,2]`, from a row-major place.
-std::string element_name(const std::string& name, const std::vector<std::int64_t>& shape, std::int64_t place);
+std::string element_name(const std::string& name, const std::vector<std::int64_t>& shape, std::int64_t place,
+                         const std::vector<std::int64_t>& shifts = {});
 
 }  // namespace reckon::kernels

@@ -49,7 +49,8 @@ bool is_private_label(const Context& context, const ir::Parameter& parameter,
 Parameters discrete_arrays(const Context& context) {
   Parameters found = context.parameters();
   std::erase_if(found, [](const ir::Parameter* parameter) {
-    return !parameter->discrete() || parameter->array->shape.empty() || !parameter->cells.empty();
+    return !parameter->discrete() || parameter->array->shape.empty() ||
+           (!parameter->cells.empty() && !parameter->is_ragged());
   });
   return found;
 }

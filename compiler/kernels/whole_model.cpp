@@ -25,7 +25,8 @@ void add_variable(Model& model, const ir::Reported& reported, bool is_output) {
                              .is_output = is_output,
                              .discrete = reported.array->type != ir::Type::real,
                              .labels = reported.labels,
-                             .cells = reported.cells});
+                             .cells = reported.cells,
+                             .shifts = reported.shifts});
   model.draw_size += model.variables.back().size;
 }
 

@@ -38,7 +38,7 @@ std::vector<std::string> value_names(const Model& model) {
   for (const Variable& variable : model.variables) {
     for (std::size_t k = 0; k < variable.size && !variable.is_output; ++k) {
       const auto place = variable.cells.empty() ? static_cast<std::int64_t>(k) : variable.cells[k];
-      names.push_back(kernels::element_name(variable.name, variable.shape, place));
+      names.push_back(kernels::element_name(variable.name, variable.shape, place, variable.shifts));
     }
   }
   return names;

@@ -31,7 +31,7 @@ class DrawnModel {
       }
     }
     for (const ir::Parameter& parameter : model.parameters) {
-      const Variable& variable = saved_variable(parameter, saved);
+      const Variable variable = saved_variable(parameter, saved);
       const std::vector<double> fitted =
           SavedArray{model.graph->array(variable.name, ir::Type::real, variable.shape), variable}.values(
               draw);

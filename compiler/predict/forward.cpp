@@ -30,6 +30,34 @@ Expr old_or_new(Expr fitted, const Shape& shape, const ir::Array* added, Exprs c
   return select(is_old, fitted, graph.load(added, cell));
 }
 
+// The fitted part of a ragged array, which has to come before all that is new.
+Variable as_first_rows(const ir::Parameter& parameter, Variable fitted) {
+  const auto subscripts = [](const Shape& shape, const Shape& shifts, std::int64_t place) {
+    Shape cell = cell_at(shape, place);
+    std::ranges::transform(cell, shifts, cell.begin(), std::minus());
+    return cell;
+  };
+  const std::int64_t row_size = parameter.array->size() / parameter.array->shape[0];
+  bool comes_first = fitted.cells.size() == fitted.size && fitted.size <= parameter.cells.size() &&
+                     static_cast<std::int64_t>(fitted.size) % row_size == 0;
+  for (std::size_t k = 0; comes_first && k < fitted.size; ++k) {
+    comes_first = subscripts(fitted.shape, fitted.shifts, fitted.cells[k]) ==
+                  subscripts(parameter.data_shape, parameter.shifts, parameter.cells[k]);
+  }
+  if (!comes_first) {
+    throw Error(
+        parameter.span,
+        fmt::format("{} is ragged, and the new data change the rows of it that were fitted", parameter.name),
+        {"new elements can only follow the fitted ones; add the new rows to the data with NA as their "
+         "outcome, and fit the model again"});
+  }
+  fitted.shape = parameter.array->shape;
+  fitted.shape[0] = static_cast<std::int64_t>(fitted.size) / row_size;
+  fitted.cells.clear();
+  fitted.shifts.clear();
+  return fitted;
+}
+
 // Redirects each read of a parameter, an outcome or a let of an outcome to where its value now comes from.
 class Redirection {
  public:
@@ -155,6 +183,8 @@ class Redirection {
             {}, fmt::format("the size of {} depends on values that are to be predicted", family.array->name));
       }
     }
+    std::ranges::transform(family.nesting.loops, family.nesting.loops.begin(), std::ref(rewrite_));
+    family.nesting.row = family.nesting.row ? rewrite_(family.nesting.row) : Expr();
     if (family.value) {
       family.value = with_draws(family.array, ir::subscripts_of(family.indices), rewrite_(family.value));
     }
@@ -193,12 +223,15 @@ std::vector<double> SavedArray::values(In draw) const {
   return spread;
 }
 
-const Variable& saved_variable(const ir::Parameter& parameter, const std::vector<Variable>& saved) {
+Variable saved_variable(const ir::Parameter& parameter, const std::vector<Variable>& saved) {
   const auto found = std::ranges::find(saved, parameter.name, &Variable::name);
   if (found == saved.end()) {
     throw Error(parameter.span,
                 fmt::format("the run did not store {}, which a prediction needs", parameter.name),
                 {"fit the model again, and keep every parameter"});
+  }
+  if (parameter.is_ragged()) {
+    return as_first_rows(parameter, *found);
   }
   const Shape& shape = parameter.array->shape;
   if (found->shape.size() != shape.size() || !std::ranges::equal(found->shape, shape, std::less_equal())) {

@@ -24,7 +24,7 @@ struct Forward {
 
 Forward forward_model(const Extension& extension, const Targets& targets, const std::vector<Variable>& saved);
 
-// Throws if the run did not store the parameter.
-const Variable& saved_variable(const ir::Parameter& parameter, const std::vector<Variable>& saved);
+// In the shape in which it is stored. Throws if the run did not store the parameter.
+Variable saved_variable(const ir::Parameter& parameter, const std::vector<Variable>& saved);
 
 }  // namespace reckon::prediction

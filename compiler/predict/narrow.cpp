@@ -76,6 +76,8 @@ class Narrowing {
     });
     for (ir::Family& family : result.families) {
       std::ranges::transform(family.indices, family.indices.begin(), std::ref(follow));
+      std::ranges::transform(family.nesting.loops, family.nesting.loops.begin(), std::ref(follow));
+      family.nesting.row = family.nesting.row ? follow(family.nesting.row) : Expr();
       family.value = family.value ? follow(family.value) : Expr();
       for (ir::Slice& argument : family.arguments) {
         std::ranges::transform(argument.subscripts, argument.subscripts.begin(), std::ref(follow));
@@ -152,8 +154,9 @@ class Narrowing {
       if (std::ranges::count(wanted_, family.array) > 0) {
         return;
       }
-      const bool shares_loop =
-          can_narrow(family) && can_narrow(first) && family.indices[0] == first.indices[0];
+      const bool shares_loop = can_narrow(family) && can_narrow(first) &&
+                               family.indices[0] == first.indices[0] &&
+                               family.nesting.loops == first.nesting.loops;
       if (const auto found = skipped_.find(family.array); found != skipped_.end()) {
         fewest = std::min(fewest.value_or(found->second), shares_loop ? found->second : 0);
       }

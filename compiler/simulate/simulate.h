@@ -29,8 +29,8 @@ class Simulator {
     NamedValues variables;  // The parameters and the outputs.
   };
 
-  // The shape of each parameter.
-  [[nodiscard]] std::map<std::string, std::vector<std::int64_t>> parameters() const;
+  // By name, with offsets as if they were stored in that order.
+  [[nodiscard]] std::vector<Variable> parameters() const;
   // The parameters in `fixed` keep those values.
   [[nodiscard]] Outcome draw(Random& random, const NamedValues& fixed = {}) const;
 

@@ -195,12 +195,22 @@ Simulator::Simulator(const std::shared_ptr<const Source>& source, const DataSour
   state_ = state;
 }
 
-std::map<std::string, std::vector<std::int64_t>> Simulator::parameters() const {
-  std::map<std::string, std::vector<std::int64_t>> shapes;
+std::vector<Variable> Simulator::parameters() const {
+  std::vector<Variable> variables;
   for (const ir::Parameter& parameter : state_->model.parameters) {
-    shapes.emplace(parameter.name, parameter.array->shape);
+    variables.push_back({.name = parameter.name,
+                         .shape = parameter.is_ragged() ? parameter.data_shape : parameter.array->shape,
+                         .size = static_cast<std::size_t>(parameter.array->size()),
+                         .cells = parameter.is_ragged() ? parameter.cells : std::vector<std::int64_t>(),
+                         .shifts = parameter.shifts});
   }
-  return shapes;
+  std::ranges::sort(variables, {}, &Variable::name);
+  std::size_t offset = 0;
+  for (Variable& variable : variables) {
+    variable.offset = offset;
+    offset += variable.size;
+  }
+  return variables;
 }
 
 Simulator::Outcome Simulator::draw(Random& random, const NamedValues& fixed) const {

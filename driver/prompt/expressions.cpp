@@ -63,6 +63,20 @@ std::string array_text(In values, std::span<const std::int64_t> shape, const cha
   return fmt::format("[{}]", fmt::join(parts, shape.size() == 1 ? ", " : ",\n "));
 }
 
+// A line for each element, with its subscripts.
+std::string ragged_text(In values, Variable variable) {
+  constexpr std::size_t most = 20;
+  variable.name.clear();
+  variable.size = std::min(values.size(), most);
+  std::string text;
+  std::size_t place = 0;
+  for (const Summary& element : named_summaries({variable})) {
+    text += fmt::format("{} {:.15g}\n", element.label, values[place++]);
+  }
+  return values.size() > most ? fmt::format("{}... {} more\n", text, format_count(values.size() - most))
+                              : text;
+}
+
 syntax::Expression with_gaps_shown(const std::string& input) {
   const std::string text = fmt::format("if missing({0}) then 0 / 0 else {0}", input);
   return syntax::parse_expression(std::make_shared<const Source>(Source{"<prompt>", text}));
@@ -88,6 +102,9 @@ std::string describe_constant(const Snapshot& snapshot, const syntax::Expression
   Random random = stream(0, "expression");
   model.record(values, random, draw);
   const Variable& variable = model.variables.back();
+  if (variable.is_ragged()) {
+    return ragged_text(In(draw).subspan(variable.offset, variable.size), variable);
+  }
   return array_text(In(draw).subspan(variable.offset, variable.size), variable.shape,
                     is_input ? "NA" : "nan") +
          '\n';
@@ -97,7 +114,7 @@ bool depends_on_draws(const Workspace& workspace, const syntax::Expression& expr
   const NameUsage needed = workspace.current().draft.needed_for(names_in(expression)).usage();
   const Result* result = workspace.last_result();
   const auto has_missing_cells = [&](const Variable& variable) {
-    return !variable.cells.empty() && needed.defined.contains(variable.name);
+    return !variable.cells.empty() && !variable.is_ragged() && needed.defined.contains(variable.name);
   };
   return !needed.random.empty() ||
          (result != nullptr && std::ranges::any_of(result->variables, has_missing_cells));

@@ -30,7 +30,7 @@ std::vector<double> true_values(const Model& model, const NamedValues& drawn) {
   std::vector<double> truth(model.value_count, undefined);
   for (const Variable& variable : model.variables) {
     if (const auto found = drawn.find(variable.name);
-        found != drawn.end() && !variable.is_output && variable.cells.empty()) {
+        found != drawn.end() && !variable.is_output && (variable.cells.empty() || variable.is_ragged())) {
       std::ranges::copy(In(found->second).first(std::min(variable.size, found->second.size())),
                         Out(truth).subspan(variable.offset).begin());
     }

@@ -14,13 +14,27 @@ namespace {
 
 // The simulator's parameters, laid out as those of a fitted model.
 Model parameter_layout(const Simulator& simulator) {
-  Model layout;
-  for (const auto& [name, shape] : simulator.parameters()) {
-    const auto size = std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies());
-    layout.variables.push_back({name, shape, layout.value_count, size});
-    layout.value_count += size;
+  Model layout{.variables = simulator.parameters()};
+  for (const Variable& variable : layout.variables) {
+    layout.value_count += variable.size;
   }
   return layout;
+}
+
+// A ragged array fills the rectangle around it, with gaps; or is a list, if that would be a large waste.
+Input as_input(const Variable& variable, const std::vector<double>& values) {
+  if (!variable.is_ragged()) {
+    return {variable.shape, values};
+  }
+  const double size = std::accumulate(variable.shape.begin(), variable.shape.end(), 1.0, std::multiplies());
+  if (size > std::max(1e6, 10 * static_cast<double>(values.size()))) {
+    return {{std::ssize(values)}, values};
+  }
+  std::vector<double> spread(static_cast<std::size_t>(size), undefined);
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    spread[variable.cells[k]] = values[k];
+  }
+  return {variable.shape, spread};
 }
 
 NamedValues fixed_values(const Model& layout, const std::vector<Assignment>& point) {
@@ -75,7 +89,7 @@ std::string simulate_json(const Problem& problem, const std::vector<Assignment>&
   }
   JsonMembers truth;
   for (const Variable& variable : layout.variables) {
-    truth.emplace_back(variable.name, input_to_json({variable.shape, outcome.variables.at(variable.name)}));
+    truth.emplace_back(variable.name, input_to_json(as_input(variable, outcome.variables.at(variable.name))));
   }
   JsonMembers members = json_members(inputs);
   members.emplace_back("true values", json_object(truth));

@@ -21,7 +21,7 @@ const Variable& owner_of(const Model& model, std::size_t element) {
       model.variables, [&](const Variable& variable) { return element < variable.offset + variable.size; });
 }
 
-// Missing cells may also be given as the whole array, with anything in the cells that were observed.
+// Missing cells and ragged arrays may also be given as the whole rectangle, with anything in the other cells.
 std::vector<double> numbers_for(const Variable& variable, const std::string& name, const Input& input,
                                 const std::string& origin) {
   const bool is_whole = variable.name == name;
@@ -129,7 +129,8 @@ void require_all_values(const Model& model, const GivenValues& given) {
     const auto first = given.is_given.begin() + static_cast<std::ptrdiff_t>(variable.offset);
     const auto last = first + static_cast<std::ptrdiff_t>(variable.size);
     if (const auto gap = std::find(first, last, false); gap != last) {
-      const bool is_untouched = std::find(first, last, true) == last && variable.cells.empty();
+      const bool is_untouched =
+          std::find(first, last, true) == last && (variable.cells.empty() || variable.is_ragged());
       missing.push_back(is_untouched ? variable.name : names[gap - given.is_given.begin()].name);
     }
   }

@@ -36,11 +36,19 @@ std::string literal(In numbers, std::span<const std::int64_t> shape) {
   return fmt::format("[{}]", fmt::join(parts, ", "));
 }
 
+// One number for each element, or for each draw of `rank` dimensions. A ragged array is written as a list.
+std::string literal(In numbers, const Variable& variable, std::size_t rank = 0) {
+  const std::vector<std::int64_t> listed = {std::ssize(numbers)};
+  return literal(numbers, variable.cells.empty()
+                              ? std::span(variable.shape).first(variable.shape.size() - rank)
+                              : std::span(listed));
+}
+
 std::string gamma_statement(const Variable& variable, double power, In shape, In rate) {
   const std::string subject =
       std::abs(power) == 1 ? variable.name : fmt::format("{}^{}", variable.name, power);
   return fmt::format("{} | data ~ {}({}, {})", subject, power == -1 ? "inverse_gamma" : "gamma",
-                     literal(shape, variable.shape), literal(rate, variable.shape));
+                     literal(shape, variable), literal(rate, variable));
 }
 
 const Variable& variable_at(const Model& model, std::size_t offset) {
@@ -139,7 +147,7 @@ void Posterior::add_elements(const ClosedForm& form, In first, In second) {
                            ? gamma_statement(variable, form.power, first, second)
                            : fmt::format("{} | data ~ {}({}, {})", variable.name,
                                          form.family == Family::beta ? "beta" : "normal",
-                                         literal(first, variable.shape), literal(second, variable.shape)));
+                                         literal(first, variable), literal(second, variable)));
 }
 
 void Posterior::add_dirichlet(const ClosedForm& form, In alpha) {
@@ -157,8 +165,7 @@ void Posterior::add_dirichlet(const ClosedForm& form, In alpha) {
       log_density += (row[k] - 1) * std::log(point[offset]) - log_gamma_function(row[k]);
     }
   }
-  statements.push_back(
-      fmt::format("{} | data ~ dirichlet({})", variable.name, literal(alpha, variable.shape)));
+  statements.push_back(fmt::format("{} | data ~ dirichlet({})", variable.name, literal(alpha, variable)));
 }
 
 void Posterior::add_wishart(const ClosedForm& form, In degrees, In matrices) {
@@ -189,10 +196,9 @@ void Posterior::add_wishart(const ClosedForm& form, In degrees, In matrices) {
       log_density -= log_gamma_function((df - static_cast<double>(k)) / 2);
     }
   }
-  statements.push_back(
-      fmt::format("{} | data ~ {}({}, {})", variable.name, is_inverse ? "inverse_wishart" : "wishart",
-                  literal(each_degrees, std::span(variable.shape).first(variable.shape.size() - 2)),
-                  literal(scales, variable.shape)));
+  statements.push_back(fmt::format("{} | data ~ {}({}, {})", variable.name,
+                                   is_inverse ? "inverse_wishart" : "wishart",
+                                   literal(each_degrees, variable, 2), literal(scales, variable)));
 }
 
 // Given t, the scale's power, the normals have precision t Q. The scale is still 1 here, so that Q is

@@ -76,7 +76,8 @@ bool is_consistent(const Variable& variable) {
     }
     cells *= static_cast<double>(variable.shape[axis]);
   }
-  if (!variable.circles.empty() && variable.circles.size() != variable.size) {
+  if ((!variable.circles.empty() && variable.circles.size() != variable.size) ||
+      (variable.is_ragged() && variable.shifts.size() != variable.shape.size())) {
     return false;
   }
   if (variable.cells.empty()) {

@@ -19,7 +19,7 @@ bool have_same_layout(const Variable& first, const Variable& second) {
     }
   }
   return first.name == second.name && first.shape == second.shape && first.size == second.size &&
-         first.cells == second.cells && first.is_output == second.is_output;
+         first.cells == second.cells && first.shifts == second.shifts && first.is_output == second.is_output;
 }
 
 // The two parts are independent, and each counts as much as it has draws.

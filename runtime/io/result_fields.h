@@ -43,6 +43,7 @@ void list_fields(auto& field, Variable& variable) {
   field("labels", variable.labels);
   field("cells", variable.cells);
   field.added("circles", variable.circles);
+  field.added("shifts", variable.shifts);
 }
 
 void list_fields(auto& field, Summary& summary) {

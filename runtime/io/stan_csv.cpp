@@ -19,7 +19,8 @@ struct CsvColumn {
   std::size_t place = 0;  // In a draw.
 };
 
-// Stan's arrays are column-major. Its readers need every cell of an array, so each missing cell is a scalar.
+// Stan's arrays are column-major. Its readers need every cell of an array, so each missing cell is a scalar,
+// and so is each element of a ragged array.
 std::vector<CsvColumn> plain_columns(const std::vector<Variable>& variables) {
   std::vector<CsvColumn> columns;
   for (const Variable& variable : variables) {
@@ -31,7 +32,9 @@ std::vector<CsvColumn> plain_columns(const std::vector<Variable>& variables) {
       std::size_t place = 0;
       std::size_t stride = 1;
       for (std::size_t axis = 0; axis < indices.size(); ++axis) {
-        name += (variable.cells.empty() ? "." : "_") + std::to_string(indices[axis]);
+        const std::int64_t subscript = indices[axis] - (variable.is_ragged() ? variable.shifts[axis] : 0);
+        name += fmt::format("{}{}{}", variable.cells.empty() ? "." : "_", subscript < 0 ? "minus" : "",
+                            std::abs(subscript));
         place += (indices[axis] - 1) * stride;
         stride *= variable.shape[axis];
       }
@@ -53,7 +56,7 @@ std::vector<CsvColumn> csv_columns(const std::vector<Variable>& variables) {
   for (const Variable& variable : variables) {
     for (CsvColumn& column : std::span(columns).subspan(variable.offset, variable.cells.size())) {
       while (!taken.insert(column.name).second) {
-        column.name += "_missing";
+        column.name += variable.is_ragged() ? "_ragged" : "_missing";
       }
     }
   }

@@ -115,6 +115,21 @@ const ir::Array* Context::array(std::string name, Type type, const Exprs& indice
   return graph.array(std::move(name), std::max(type, Type::integer), std::move(shape));
 }
 
+const ir::Array* Context::compact_array(std::string name, Type type, const Exprs& indices) {
+  const Layout* layout = flat.find(indices);
+  if (layout == nullptr) {
+    return array(std::move(name), type, indices);
+  }
+  const ir::Array* made = array(std::move(name), type, layout->stored_indices(indices));
+  flat.note(made, *layout, indices);
+  return made;
+}
+
+Exprs Context::compact_subscripts(const Exprs& indices) const {
+  const Layout* layout = flat.find(indices);
+  return layout != nullptr ? layout->stored_subscripts(indices) : ir::subscripts_of(indices);
+}
+
 void Context::add(ir::Family family) {
   const Exprs replacements = padded(family.indices);
   if (family.value) {
@@ -126,6 +141,7 @@ void Context::add(ir::Family family) {
     }
   }
   family.indices = replacements;
+  flat.flatten(family);
   if (std::ranges::any_of(family.inputs(),
                           [&](const ir::Array* input) { return sequential.contains(input); })) {
     sequential.insert(family.array);
@@ -141,13 +157,17 @@ void Context::add_term(ir::Term term) {
     term.value = ir::substitute(term.value, term.indices, replacements);
     term.indices = replacements;
   }
+  // A prediction matches old observations with new ones by their indices, which new rows do not change.
+  if (term.role != ir::Role::likelihood || growth == nullptr) {
+    flat.flatten(term);
+  }
   model.terms.push_back(std::move(term));
 }
 
 Mention Context::mention(Expr expr, std::string_view text, const Exprs& subscripts) const {
   const Expr bare = unwrapped(expr);
   if (const auto found = named.find(bare->array); found != named.end()) {
-    return {bare->array->name, bare->operands, {}, found->second};
+    return {bare->array->name, flat.written_subscripts(bare), {}, found->second};
   }
   Mention result{quotation(text), subscripts};
   if (const auto input = origins.find(result.name); input != origins.end()) {

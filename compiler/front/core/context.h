@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "compiler/front/core/flat_storage.h"
 #include "compiler/front/core/generative.h"
 #include "compiler/front/core/grown_sizes.h"
 #include "compiler/front/core/message.h"
@@ -65,6 +66,10 @@ class Context {
 
   // Arrays.
   const ir::Array* array(std::string name, Type type, const Exprs& indices);
+  // The same, but flat if the indices start with the loops of a ragged array; and where an element of it is.
+  const ir::Array* compact_array(std::string name, Type type, const Exprs& indices);
+  [[nodiscard]] Exprs compact_subscripts(const Exprs& indices) const;
+  FlatStorage flat;
   void add(ir::Family family);
   void add_term(ir::Term term);
   // The arrays that the model names, with their origins if they are inputs.

@@ -32,7 +32,8 @@ struct Growth {
   std::vector<ir::Family> families;  // All of them, including those that data decide.
   std::vector<Span> pairings;        // Reductions that set each new row against the fitted rows alone.
   std::vector<Span> whole_draws;     // What is a single draw from its distribution, and has grown.
-  std::vector<std::pair<Expr, Span>> selections;  // The conditions of `which`.
+  std::vector<std::pair<Expr, Span>>
+      selections;  // The conditions of `which`, and the ranges of ragged arrays.
 };
 
 }  // namespace reckon::front

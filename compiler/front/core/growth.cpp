@@ -173,6 +173,19 @@ void note_selection(Context& context, const Value& condition, const Span& span, 
   }
 }
 
+void note_layout(Context& context, const Exprs& loops, const Layout& layout, const Span& span) {
+  if (context.growth == nullptr) {
+    return;
+  }
+  const Exprs values = layout.values_in(layout.row);
+  for (std::size_t level = 0; level < loops.size(); ++level) {
+    context.growth->selections.emplace_back(loops[level], span);
+    if (const GrownAxis* grown = grown_axis(context, loops[level])) {
+      context.growth->axes.emplace(values[level], *grown);
+    }
+  }
+}
+
 void note_draw(Context& context, const Exprs& axes, const Span& subject) {
   if (std::ranges::any_of(axes, [&](Expr axis) { return grown_axis(context, axis) != nullptr; })) {
     context.growth->whole_draws.push_back(subject);

@@ -25,6 +25,8 @@ void inherit_growth(Context& context, const Exprs& made, const Exprs& originals)
 // Notes that `found` counts the `places` at which the condition holds.
 void note_selection(Context& context, const Value& condition, const Span& span, const ir::Array& places,
                     Expr found);
+// Notes the loops of a ragged array, and the rows that stand for them.
+void note_layout(Context& context, const Exprs& loops, const Layout& layout, const Span& span);
 // Notes the dimensions of one draw.
 void note_draw(Context& context, const Exprs& axes, const Span& subject);
 

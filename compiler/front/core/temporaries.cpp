@@ -74,9 +74,10 @@ Value store(Context& context, const Value& value, std::string name) {
   const Expr element = where_reached(context, value(axes));
   const Exprs outer_indices = outer_indices_of(context, element, axes);
   const Exprs indices = joined(outer_indices, axes);
-  const ir::Array* array = context.array(std::move(name), element->type, indices);
+  const ir::Array* array = context.compact_array(std::move(name), element->type, indices);
   context.add({array, indices, element});
-  return {value.axes, context.graph.load(array, joined(ir::subscripts_of(outer_indices), value.axes))};
+  const Exprs outer = first_of(context.compact_subscripts(indices), array->shape.size() - axes.size());
+  return {value.axes, context.graph.load(array, joined(outer, value.axes))};
 }
 
 Value store_if_costly(Context& context, const Value& value, std::string name) {
@@ -86,7 +87,7 @@ Value store_if_costly(Context& context, const Value& value, std::string name) {
   const auto reduces = [](Expr node) { return is_reduction(node->op); };
   const bool costly = !may_read_gaps(context, value) &&
                       std::ranges::any_of(ir::nodes_below({value.element}, varies), reduces);
-  return costly || value.element->random ? store(context, value, std::move(name)) : value;
+  return (costly && !value.ragged) || value.element->random ? store(context, value, std::move(name)) : value;
 }
 
 Value contiguous(Context& context, const Value& value) {

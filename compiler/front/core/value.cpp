@@ -37,6 +37,35 @@ Expr choose_from(Expr which, std::span<const Expr> choices, std::size_t skipped)
                 choose_from(which, choices.subspan(half), skipped + half));
 }
 
+bool same_ranges(const Ragged& a, const Ragged& b) {
+  const auto same_range = [&](Expr own, Expr other) {
+    return same_extent(own[0], ir::substitute(other[0], b.indices, a.indices)) &&
+           same_extent(own[1], ir::substitute(other[1], b.indices, a.indices));
+  };
+  return std::ranges::equal(a.indices, b.indices, same_range);
+}
+
+// Null unless the operands are scalars and ragged arrays that have the same elements.
+std::shared_ptr<const Ragged> ragged_result(const std::vector<Value>& operands,
+                                            const std::function<Expr(const Exprs&)>& operation) {
+  const auto first = std::ranges::find_if(operands, &Value::rank);
+  if (first == operands.end() || !first->ragged) {
+    return nullptr;
+  }
+  const Ragged& model = *first->ragged;
+  Exprs elements;
+  for (const Value& operand : operands) {
+    if (operand.rank() == 0) {
+      elements.push_back(operand.element);
+    } else if (operand.ragged && same_ranges(model, *operand.ragged)) {
+      elements.push_back(ir::substitute(operand.ragged->element, operand.ragged->indices, model.indices));
+    } else {
+      return nullptr;
+    }
+  }
+  return std::make_shared<const Ragged>(Ragged{model.name, model.indices, operation(elements)});
+}
+
 }  // namespace
 
 Exprs Value::extents() const {
@@ -89,7 +118,9 @@ Value elementwise(const std::vector<Value>& operands, const Span& span, std::str
     }
     elements.push_back(operand.rank() > 0 ? operand(axes) : operand.element);
   }
-  return {axes, operation(elements)};
+  Value result{axes, operation(elements)};
+  result.ragged = ragged_result(operands, operation);
+  return result;
 }
 
 Expr reduce(Op op, const Exprs& indices, Expr body) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -19,10 +20,19 @@ using syntax::Statement;
 
 using Labels = std::shared_ptr<const std::vector<std::string>>;
 
+// An array whose inner ranges depend on its outer indices, or do not start at 1.
+struct Ragged {
+  std::string name;
+  Exprs indices;  // Placeholders of its own, whose ages give their nesting.
+  Expr element;
+};
+
 // The axes are indices that count from 1. They are placeholders: whoever loops over one takes a fresh copy.
 struct Value {
   Exprs axes;
   Expr element;
+  // If set, the above is the rectangle around this array, and fails where the array has no element.
+  std::shared_ptr<const Ragged> ragged;
 
   Value() = default;
   Value(Expr scalar) : element(scalar) {}

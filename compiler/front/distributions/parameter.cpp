@@ -19,6 +19,8 @@ class ParameterBuilder {
         distribution_(distribution),
         unknown_(unknown),
         parameter_{unknown.reported},
+        subscripts_(context_.flat.holds(parameter_.array) ? context_.compact_subscripts(unknown.indices)
+                                                          : unknown.indices),
         x_(one_draw(unknown.reported.array, distribution.support.extents)) {}
 
   void add() {
@@ -61,13 +63,13 @@ class ParameterBuilder {
 
   Value one_draw(const ir::Array* array, const Exprs& extents) {
     const Exprs axes = context_.axes(extents);
-    return {axes, context_.graph.load(array, joined(unknown_.indices, axes))};
+    return {axes, context_.graph.load(array, joined(subscripts_, axes))};
   }
 
   // With one element for each coordinate.
   const ir::Array* companion(const char* role) {
-    return context_.array(parameter_.name + role, Type::real,
-                          joined(unknown_.indices, context_.axes(distribution_.free_extents())));
+    return context_.compact_array(parameter_.name + role, Type::real,
+                                  joined(unknown_.indices, context_.axes(distribution_.free_extents())));
   }
 
   ir::Family family(const ir::Array* array, const Value& value, ir::Purpose purpose) {
@@ -91,6 +93,7 @@ class ParameterBuilder {
     parameter_.lower = ir::substitute(placed(distribution_.support.lower.value), unknown_.indices, padded);
     parameter_.upper = ir::substitute(placed(distribution_.support.upper.value), unknown_.indices, padded);
     parameter_.circular = distribution_.circular && parameter_.lower.known() && parameter_.upper.known();
+    context_.flat.flatten(parameter_);
   }
 
   void add_prior() {
@@ -156,6 +159,7 @@ class ParameterBuilder {
   Distribution& distribution_;
   const ParameterSpec& unknown_;
   ir::Parameter parameter_;
+  Exprs subscripts_;  // Of one draw.
   Value x_;
 };
 
@@ -178,10 +182,11 @@ void require_prior(const Distribution& distribution) {
                             distribution.name),
                 {"write it as a chain of binomials, or draw it as an output"});
   }
-  if (!std::ranges::all_of(distribution.support.extents,
-                           [](Expr extent) { return extent.is(Op::constant); })) {
+  const Exprs& extents = distribution.support.extents;
+  if (!std::ranges::all_of(extents, [](Expr extent) { return extent.is(Op::constant); })) {
     throw Error(distribution.span,
-                fmt::format("the size of a draw from {} cannot depend on a parameter", distribution.name),
+                fmt::format("the size of a draw from {} cannot depend on {}", distribution.name,
+                            std::ranges::all_of(extents, &Expr::known) ? "an index" : "a parameter"),
                 {"use independent elements; for weights, 'param g[K] ~ gamma(alpha, 1)' and g / sum(g) is a "
                  "dirichlet"});
   }

@@ -7,6 +7,7 @@
 #include "compiler/front/core/growth.h"
 #include "compiler/front/core/indices.h"
 #include "compiler/front/core/label_uses.h"
+#include "compiler/front/lower/ragged.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 #include "grammar/wording.h"
@@ -80,6 +81,30 @@ std::string describe_dimension(const Span& spelled, std::size_t axis, std::size_
   return fmt::format("dimension {} of {} runs", axis + 1, spelled.text());
 }
 
+// With axes of its own.
+Value lower_subscript(const Scope& scope, const Expression& subscript, Expr axis, const Span& spelled) {
+  Context& context = scope.context;
+  const Value given = as_integers(scope, lower(scope, subscript), subscript, "a subscript");
+  if (const auto labels = context.labels.find(axis); labels != context.labels.end()) {
+    require_same_numbering(scope, subscript, spelled.text(), *labels->second);
+  }
+  const Exprs own = context.copies(given.axes);
+  return {own, context.bounded(given(own))};
+}
+
+Value ragged_subscripted(const Scope& scope, const Ragged& array, const Span& spelled,
+                         std::span<const Expression> subscripts) {
+  std::vector<Value> given(array.indices.size());
+  Span place = spelled;
+  for (std::size_t axis = 0; axis < subscripts.size(); ++axis) {
+    if (subscripts[axis].kind != Expression::Kind::everything) {
+      given[axis] = lower_subscript(scope, subscripts[axis], array.indices[axis], spelled);
+    }
+    place.end = place.source->text.find(']', subscripts[axis].span.end) + 1;
+  }
+  return ragged_part_of(scope.context, array, given, place);
+}
+
 }  // namespace
 
 Value lower_literal(const Scope& scope, const Expression& array) {
@@ -139,6 +164,9 @@ Value subscripted(const Scope& scope, const Value& array, const Span& spelled,
                 fmt::format("{} is {}, but is given {}", spelled.text(), describe_shape(array.extents()),
                             counted(subscripts.size(), "subscript")));
   }
+  if (array.ragged) {
+    return ragged_subscripted(scope, *array.ragged, spelled, subscripts);
+  }
   Exprs axes;
   Exprs positions;
   Checks checks;
@@ -148,16 +176,12 @@ Value subscripted(const Scope& scope, const Value& array, const Span& spelled,
       axes.push_back(positions.back());
       continue;
     }
-    const Value given = as_integers(scope, lower(scope, subscripts[axis]), subscripts[axis], "a subscript");
-    if (const auto labels = context.labels.find(array.axes[axis]); labels != context.labels.end()) {
-      require_same_numbering(scope, subscripts[axis], spelled.text(), *labels->second);
-    }
-    const Exprs own = context.copies(given.axes);
-    positions.push_back(context.bounded(given(own)));
-    axes = joined(axes, own);
+    const Value given = lower_subscript(scope, subscripts[axis], array.axes[axis], spelled);
+    positions.push_back(given.element);
+    axes = joined(axes, given.axes);
     // The library's own subscripts are in range wherever its arguments pass their checks.
     if (!in_library(spelled)) {
-      checks.push_back(check_subscript(scope, {own, positions.back()}, subscripts[axis], array.extent(axis),
+      checks.push_back(check_subscript(scope, given, subscripts[axis], array.extent(axis),
                                        describe_dimension(spelled, axis, array.rank())));
     }
   }
@@ -167,8 +191,9 @@ Value subscripted(const Scope& scope, const Value& array, const Span& spelled,
 void require_rectangle(const Exprs& indices, const Exprs& axes, const Span& span) {
   for (const Expr extent : extents_of(axes)) {
     if (std::ranges::any_of(indices, [&](Expr index) { return extent.uses(index); })) {
-      throw Error(span, "an array must be rectangular, but one of its sizes here depends on another index",
-                  {"use the largest size, and an 'if' for the elements that do not apply"});
+      throw Error(
+          span, "this must be rectangular, but one of its sizes depends on another index",
+          {"a ragged array needs a definition of its own, as in 'let a[i in 1:N, k in 1:n[i]] = ...'"});
     }
   }
 }

@@ -5,8 +5,10 @@
 #include <algorithm>
 
 #include "compiler/front/core/dependence.h"
+#include "compiler/front/core/growth.h"
 #include "compiler/front/core/indices.h"
-#include "compiler/front/lower/arrays.h"
+#include "compiler/front/lower/ragged.h"
+#include "compiler/front/tables/limits.h"
 
 namespace reckon::front {
 namespace {
@@ -34,13 +36,22 @@ Expr comes_before(const Exprs& subscripts, const Exprs& now, Expr or_equal) {
 
 void require_start_at_one(Expr index, const Statement& definition, const Span& span) {
   if (!index[0].is_constant(1)) {
-    throw Error(span,
-                fmt::format("the indices of {} must start at 1, as this defines it", definition.name.text),
-                {"start at 1, and treat the first elements apart with 'if'"});
+    throw Error(
+        span,
+        fmt::format("the outermost index of {} must start at 1, as this defines it", definition.name.text),
+        {"start at 1, and treat the first elements apart with 'if'"});
   }
 }
 
+bool same_bounds(Expr a, Expr b) {
+  return a->range.lowest == b->range.lowest && a->range.highest == b->range.highest;
+}
+
 }  // namespace
+
+Exprs in_stored_order(const Exprs& indices) {
+  return is_ragged(indices) ? in_nesting_order(indices) : indices;
+}
 
 Block::Block(Scope& scope, const Statement& root, bool is_global)
     : outer_indices(scope.context.open), scope_(scope), root_(root), is_global_(is_global) {
@@ -72,8 +83,10 @@ void Block::settle(const std::function<void()>& pass) {
   }
   refuse_transposed_recurrences(start.families);
   for (const Progress& member : members_) {
-    scope_.define(member.statement->name.text,
-                  {.value = member.value ? *member.value : whole_array(member), .array = member.array});
+    const syntax::Name& name = member.statement->name;
+    scope_.define(name.text,
+                  {.value = member.value ? *member.value : as_value(member, stored_array(member), name.span),
+                   .array = member.array});
   }
 }
 
@@ -81,7 +94,8 @@ void Block::settle(const std::function<void()>& pass) {
 void Block::refuse_transposed_recurrences(std::size_t first_family) const {
   const std::span<const ir::Family> made = std::span(scope_.context.model.families).subspan(first_family);
   for (const Progress& member : members_) {
-    if (member.loops.empty() || in_loop_order(member, *member.bracketed) == *member.bracketed) {
+    if (member.loops.empty() || (member.signature && is_ragged(member.signature->axes)) ||
+        in_loop_order(member, *member.bracketed) == *member.bracketed) {
       continue;
     }
     for (const ir::Purpose purpose : {ir::Purpose::constrain, ir::Purpose::draw}) {
@@ -101,7 +115,8 @@ void Block::refuse_transposed_recurrences(std::size_t first_family) const {
 void Block::guess_signatures() {
   for (Progress& member : members_) {
     if (!member.signature && member.bracketed) {
-      member.signature = {scope_.context.copies(*member.bracketed)};
+      member.signature = {.axes = nested_copies(scope_.context, *member.bracketed),
+                          .layout = layout_for(*member.statement, *member.bracketed)};
       return;
     }
   }
@@ -115,6 +130,34 @@ Block::Progress& Block::member_of(const Statement& statement) {
   return *std::ranges::find(members_, &statement, &Progress::statement);
 }
 
+// A local array is as short-lived as a temporary, and is stored in the rectangle around it.
+const Layout* Block::layout_for(const Statement& definition, const Exprs& indices) {
+  Context& context = scope_.context;
+  const Exprs nested = ragged_loops(in_nesting_order(indices));
+  if (nested.empty()) {
+    return nullptr;
+  }
+  const Span span = context.blame(definition.name.span);
+  if (!std::ranges::all_of(indices, &Expr::known)) {
+    throw Error(span,
+                fmt::format("{} is ragged, so its ranges cannot depend on {}", definition.name.text,
+                            context.mode == LoweringMode::simulate
+                                ? "parameters, or on data that the simulation draws"
+                                : "parameters"),
+                {"use the largest range, and an 'if' for the elements that do not apply"});
+  }
+  if (!is_global_) {
+    return nullptr;
+  }
+  const Layout* layout = context.flat.open(nested);
+  if (layout == nullptr) {
+    throw Error(span, fmt::format("{} has more than {:.0f} elements, which is the limit for a ragged array",
+                                  definition.name.text, max_ragged_rows));
+  }
+  note_layout(context, nested, *layout, span);
+  return layout;
+}
+
 void Block::allocate(Progress& member) {
   if (!member.signature) {
     return;
@@ -122,8 +165,13 @@ void Block::allocate(Progress& member) {
   Context& context = scope_.context;
   const Signature& signature = *member.signature;
   context.enter(member.statement->name.span);
+  const Exprs indices = joined(outer_indices, in_stored_order(signature.axes));
   member.array =
-      context.array(member.statement->name.text, signature.type, joined(outer_indices, signature.axes));
+      context.array(member.statement->name.text, signature.type,
+                    signature.layout != nullptr ? signature.layout->stored_indices(indices) : indices);
+  if (signature.layout != nullptr) {
+    context.flat.note(member.array, *signature.layout, signature.axes);
+  }
   context.note_range(member.array, signature.range);
   context.sequential.insert(member.array);
   if (is_global_) {
@@ -131,9 +179,22 @@ void Block::allocate(Progress& member) {
   }
 }
 
-Value Block::whole_array(const Progress& member) const {
-  const Exprs& axes = member.signature->axes;
-  return {axes, scope_.context.graph.load(member.array, joined(ir::subscripts_of(outer_indices), axes))};
+Value Block::stored_array(const Progress& member) const {
+  const Signature& signature = *member.signature;
+  const Exprs& axes = signature.axes;
+  const Exprs own = !is_ragged(axes) ? axes
+                    : signature.layout != nullptr
+                        ? signature.layout->stored_subscripts(in_nesting_order(axes))
+                        : ir::subscripts_of(in_nesting_order(axes));
+  return {axes, scope_.context.graph.load(member.array, joined(ir::subscripts_of(outer_indices), own))};
+}
+
+Value Block::as_value(const Progress& member, const Value& stored, const Span& place) const {
+  if (!is_ragged(stored.axes)) {
+    return stored;
+  }
+  const Ragged array{member.statement->name.text, stored.axes, stored.element};
+  return whole_of(scope_.context, std::make_shared<const Ragged>(array), place);
 }
 
 Value Block::read(Progress& member, const Span& place) {
@@ -142,9 +203,9 @@ Value Block::read(Progress& member, const Span& place) {
     settled_ = false;
     throw Undetermined{this};
   }
-  Value value = whole_array(member);
+  Value value = stored_array(member);
   if (in_library(place)) {
-    return value;
+    return as_value(member, value, place);
   }
   const std::size_t shared = std::ranges::mismatch(loops, member.loops).in1 - loops.begin();
   const Exprs now = member.in_progress.value_or(first_of(loop_indices, shared));
@@ -164,7 +225,7 @@ Value Block::read(Progress& member, const Span& place) {
         name, member.statement->span.line()));
   }
   value.element = enforce({check}, value.element, ir::not_a_number, ir::Requirement::Kind::order);
-  return value;
+  return as_value(member, value, place);
 }
 
 Dimensions Block::begin(const Statement& definition, Scope& inner) {
@@ -188,10 +249,12 @@ Dimensions Block::begin(const Statement& definition, Scope& inner) {
     } else {
       index = own.emplace_back(dimensions.unnamed.emplace_back(lower_dimension(inner, bracket)));
     }
-    require_start_at_one(index, definition, bracket.span);
+    if (!context.open.empty() && index == context.open.front()) {
+      require_start_at_one(index, definition, bracket.span);
+    }
     dimensions.indices.push_back(index);
   }
-  require_rectangle(dimensions.indices, dimensions.indices, context.blame(definition.name.span));
+  layout_for(definition, dimensions.indices);  // For the temporaries of its formula.
   Progress& member = member_of(definition);
   member.bracketed = dimensions.indices;
   member.in_progress = joined(loop_indices, first_of(own, opened));
@@ -201,15 +264,19 @@ Dimensions Block::begin(const Statement& definition, Scope& inner) {
 const ir::Array* Block::finish(const Statement& definition, const Exprs& indices, Type type,
                                ir::Range range) {
   Progress& member = member_of(definition);
-  Signature found{scope_.context.copies(indices), std::max(type, Type::integer), range};
+  Signature found{nested_copies(scope_.context, indices), std::max(type, Type::integer), range,
+                  layout_for(definition, indices)};
   bool changed = true;
   if (const std::optional<Signature>& assumed = member.signature) {
     // Types and ranges only widen, so that the passes come to an end.
     found.type = std::max(found.type, assumed->type);
     const bool fits = range.within(assumed->range.lowest, assumed->range.highest);
     found.range = fits ? assumed->range : ir::Range{};
-    changed =
-        !fits || found.type != assumed->type || !same_extents(extents_of(indices), extents_of(assumed->axes));
+    const bool same_shape =
+        is_ragged(indices) || is_ragged(assumed->axes)
+            ? found.layout == assumed->layout && std::ranges::equal(found.axes, assumed->axes, same_bounds)
+            : same_extents(extents_of(indices), extents_of(assumed->axes));
+    changed = !fits || found.type != assumed->type || !same_shape;
   }
   if (changed) {
     member.signature = found;

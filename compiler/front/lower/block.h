@@ -28,6 +28,9 @@ struct Dimensions {
   Exprs unnamed;  // The plain sizes.
 };
 
+// The order in which an array's family has these indices.
+Exprs in_stored_order(const Exprs& indices);
+
 class Block {
  public:
   // Defines the names of the block's arrays in `scope`.
@@ -61,6 +64,7 @@ class Block {
     Exprs axes;
     Type type = Type::integer;
     ir::Range range;
+    const Layout* layout = nullptr;  // Of a ragged array, unless it is local.
   };
 
   struct Progress : Member {
@@ -76,8 +80,11 @@ class Block {
   };
 
   Progress& member_of(const Statement& statement);
+  const Layout* layout_for(const Statement& definition, const Exprs& indices);
   void allocate(Progress& member);
-  [[nodiscard]] Value whole_array(const Progress& member) const;
+  // Its axes are those of the signature, which may be ragged.
+  [[nodiscard]] Value stored_array(const Progress& member) const;
+  [[nodiscard]] Value as_value(const Progress& member, const Value& stored, const Span& place) const;
   Value read(Progress& member, const Span& place);
   void guess_signatures();
   void refuse_transposed_recurrences(std::size_t first_family) const;

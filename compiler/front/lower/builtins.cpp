@@ -44,7 +44,10 @@ Generated terms_of(const Call& call) {
   if (argument.kind != Expression::Kind::comprehension ||
       argument.span.begin != argument.operands[0].span.begin) {
     const Value array = call.value(0);
-    return reduced_terms(call.context, {array.axes, array.element}, call.written.span);
+    const Generated terms = array.ragged
+                                ? Generated{in_nesting_order(array.ragged->indices), array.ragged->element}
+                                : Generated{array.axes, array.element};
+    return reduced_terms(call.context, terms, call.written.span);
   }
   Generated terms = lower_generator(call.scope, argument);
   require_rectangle(terms.indices, terms.value.axes, call.span());

@@ -15,6 +15,7 @@
 #include "compiler/front/lower/block.h"
 #include "compiler/front/lower/builtins.h"
 #include "compiler/front/lower/data_functions.h"
+#include "compiler/front/lower/ragged.h"
 #include "compiler/front/lower/squared_root.h"
 #include "compiler/front/resolve/arguments.h"
 
@@ -24,7 +25,10 @@ namespace {
 Value lower_name(const Scope& scope, const Expression& name) {
   ir::Graph& graph = scope.context.graph;
   if (const Binding* binding = scope.find(name.text)) {
-    return binding->read ? binding->read(name.span) : binding->value;
+    if (binding->read) {
+      return binding->read(name.span);
+    }
+    return binding->value.ragged ? whole_of(scope.context, binding->value.ragged, name.span) : binding->value;
   }
   if (name.text == "pi" || name.text == "inf") {
     return graph.real(name.text == "pi" ? std::numbers::pi : ir::infinity);
@@ -68,10 +72,9 @@ Value lower_conditional(const Scope& scope, const Expression& conditional) {
 
 Value lower_unary(const Scope& scope, const Expression& unary) {
   const Value operand = lower(scope, unary.operands[0]);
-  if (unary.text == "not") {
-    return negated(operand);
-  }
-  return {operand.axes, unary.text == "-" ? -operand.element : operand.element};
+  return elementwise({operand}, unary.span, unary.text, [&](const Exprs& x) {
+    return unary.text == "not" ? negation(x[0]) : unary.text == "-" ? -x[0] : x[0];
+  });
 }
 
 Value lower_binary(const Scope& scope, const Expression& binary) {

@@ -8,11 +8,11 @@
 #include "compiler/front/core/temporaries.h"
 #include "compiler/front/distributions/jeffreys.h"
 #include "compiler/front/distributions/parameter.h"
-#include "compiler/front/lower/arrays.h"
 #include "compiler/front/lower/between.h"
 #include "compiler/front/lower/block.h"
 #include "compiler/front/lower/expression.h"
 #include "compiler/front/lower/observation.h"
+#include "compiler/front/lower/ragged.h"
 #include "compiler/front/solvers/ode.h"
 
 namespace reckon::front {
@@ -22,14 +22,16 @@ void lower_in_block(Block& block, Scope& scope, const Statement& statement);
 
 ir::Reported reported(const Context& context, const Statement& statement, const ir::Array* array,
                       const Exprs& indices) {
-  return {statement.name.text, array, statement.span, labels_of(context, indices), {}, {},
-          extents_of(indices)};
+  ir::Reported variable{statement.name.text, array, statement.span, labels_of(context, indices), {}, {},
+                        extents_of(indices)};
+  context.flat.describe(variable);
+  return variable;
 }
 
 // The element of a definition's value that its plain sizes pick out.
 Value fit_to_sizes(const Context& context, const Value& value, const Exprs& sizes,
                    const Statement& statement) {
-  if (value.rank() == 0) {
+  if (value.rank() == 0 || sizes.empty()) {
     return value;
   }
   if (value.rank() < sizes.size() ||
@@ -51,18 +53,20 @@ void lower_definition(Block& block, const Scope& scope, const Statement& stateme
     dimensions = block.begin(statement, inner);
     value = fit_to_sizes(context, lower_defined_value(inner, statement), dimensions.unnamed, statement);
   }
-  require_rectangle(dimensions.indices, value.axes, context.blame(statement.value->span));
-  const Exprs trailing = context.copies(value.axes);
+  const Exprs trailing =
+      value.ragged ? nested_copies(context, value.ragged->indices) : context.copies(value.axes);
   const Exprs indices = joined(dimensions.indices, trailing);
-  const Expr element = value(trailing);
+  const Expr element =
+      value.ragged ? Value(value.ragged->indices, value.ragged->element)(trailing) : value(trailing);
   const bool stays_formula = statement.kind == Statement::Kind::let && !block.needs_array(statement) &&
                              may_read_gaps(context, {indices, element});
-  if (block.is_plain(statement) || stays_formula) {
+  if ((block.is_plain(statement) || stays_formula) && !is_ragged(indices)) {
     block.finish_as(store_if_costly(context, {indices, element}, statement.name.text));
     return;
   }
   const ir::Array* array = block.finish(statement, indices, element->type);
-  context.add({array, joined(block.outer_indices, indices), where_reached(context, element)});
+  context.add(
+      {array, joined(block.outer_indices, in_stored_order(indices)), where_reached(context, element)});
   if (const Expr bounded = context.bounded(element); !bounded->guarded) {
     context.note_range(array, bounded->range);
   }
@@ -104,13 +108,13 @@ void lower_random(Block& block, const Scope& scope, const Statement& statement) 
     }
     const ir::Array* array = block.finish(statement, indices, type, range_of(*distribution));
     add_parameter(*distribution, {reported(context, statement, array, indices),
-                                  first_of(indices, indices.size() - distribution->rank)});
+                                  first_of(in_stored_order(indices), indices.size() - distribution->rank)});
     return;
   }
   const Expr drawn =
       enforce(distribution->valid_arguments, distribution->draw()(draws.within), ir::not_a_number);
   const ir::Array* array = block.finish(statement, indices, type);
-  context.add({array, indices, drawn});
+  context.add({array, in_stored_order(indices), drawn});
   context.model.outputs.push_back(reported(context, statement, array, indices));
 }
 

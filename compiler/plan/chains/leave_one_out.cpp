@@ -46,7 +46,9 @@ class SharedLabels {
     const Parameters shared = kernels::shared_labels(*context_);
     // The missing cells of a chain that is partly observed are such labels too.
     Parameters wanted = chains::linked_parameters(*context_);
-    std::erase_if(wanted, [](const ir::Parameter* parameter) { return parameter->cells.empty(); });
+    std::erase_if(wanted, [](const ir::Parameter* parameter) {
+      return parameter->cells.empty() || parameter->is_ragged();
+    });
     wanted.insert(wanted.end(), shared.begin(), shared.end());
     std::ranges::sort(wanted);
     wanted.erase(std::ranges::unique(wanted).begin(), wanted.end());
