@@ -1,5 +1,7 @@
-// The dense kernels under the matrix routines: plain loops for small matrices, Eigen for large ones.
+// The dense kernels under the matrix routines: Eigen, and plain loops where they are quicker.
 #pragma once
+
+#include <algorithm>
 
 #include "stdlib/native/native.h"
 
@@ -16,12 +18,30 @@ inline std::span<double> elements(const Matrix& matrix) {
   return {matrix.values, static_cast<std::size_t>(matrix.rows * matrix.columns)};
 }
 
+inline bool all_zero(const Matrix& matrix) {
+  return std::ranges::all_of(elements(matrix), [](double value) { return value == 0; });
+}
+
+// Copies the lower triangle to the upper.
+inline void mirror_lower(const Matrix& matrix) {
+  for (std::int64_t i = 0; i < matrix.rows; ++i) {
+    for (std::int64_t j = 0; j < i; ++j) {
+      at(matrix, j, i) = at(matrix, i, j);
+    }
+  }
+}
+
+inline void add_multiple(double weight, const double* from, double* to, std::int64_t size) {
+  for (std::int64_t i = 0; i < size; ++i) {
+    to[i] += weight * from[i];
+  }
+}
+
+double dot(const double* a, const double* b, std::int64_t size);
+
 // result += weight * a * b. At most one operand is transposed.
 void add_product(double weight, const Matrix& a, Form a_form, const Matrix& b, Form b_form,
                  const Matrix& result);
-
-// Replaces a symmetric matrix by its lower Cholesky factor; false if it is not positive definite.
-bool factor_cholesky(const Matrix& matrix);
 
 // Replaces `right` by lower^-1 right. It reads only the lower triangle.
 void solve_triangular(const Matrix& lower, Form form, const Matrix& right);

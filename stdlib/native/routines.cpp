@@ -1,9 +1,10 @@
-// The matrix routines and their adjoints (Giles 2008; Murray 2016 for Cholesky's).
+// The matrix routines and their adjoints (Giles 2008).
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <vector>
 
+#include "stdlib/native/cholesky.h"
 #include "stdlib/native/dense.h"
 #include "stdlib/native/elimination.h"
 #include "stdlib/native/graphs.h"
@@ -50,12 +51,9 @@ void accumulate(const Matrix& total, const Matrix& part) {
   }
 }
 
-bool all_zero(const Matrix& matrix) {
-  return std::ranges::all_of(elements(matrix), [](double value) { return value == 0; });
-}
-
+// It counts, rather than stop at the first, so that it runs in vector code.
 bool all_finite(const Matrix& matrix) {
-  return std::ranges::all_of(elements(matrix), [](double value) { return std::isfinite(value); });
+  return std::ranges::count_if(elements(matrix), [](double value) { return !std::isfinite(value); }) == 0;
 }
 
 // To within `tolerance` on the scale of a correlation.
@@ -107,20 +105,25 @@ double solve_any(const Matrix& matrix, Form form, const Matrix& right) {
   return log_determinant;
 }
 
+// A covariance's inverse is the derivative of its log determinant. From this order on, that is the quicker
+// way to it: it takes a third of the steps of two triangular solves.
+constexpr std::int64_t large_order = 64;
+
 void invert_into(const Matrix& result, const Matrix& matrix, Form form) {
   fill(result, 0);
+  if (matrix.rows >= large_order && all_finite(matrix) && is_symmetric(matrix, 1e-15)) {
+    if (const Matrix root = copy_of(Slot::factor, matrix); factor_cholesky(root)) {
+      for (std::int64_t i = 0; i < result.rows; ++i) {
+        at(result, i, i) = 2 / at(root, i, i);
+      }
+      reverse_cholesky(root, result);
+      return;
+    }
+  }
   for (std::int64_t i = 0; i < result.rows; ++i) {
     at(result, i, i) = 1;
   }
   solve_any(matrix, form, result);
-}
-
-void transpose_in_place(const Matrix& matrix) {
-  for (std::int64_t i = 0; i < matrix.rows; ++i) {
-    for (std::int64_t j = 0; j < i; ++j) {
-      std::swap(at(matrix, i, j), at(matrix, j, i));
-    }
-  }
 }
 
 void cholesky_forward(const Matrix* operands) {
@@ -131,20 +134,70 @@ void cholesky_forward(const Matrix* operands) {
   }
 }
 
-// The argument is symmetric, so each pair of its elements shares one adjoint equally.
 void cholesky_backward(const Matrix* operands, const Matrix* adjoints) {
-  const Matrix& root = operands[1];
-  const Matrix inner = zeros(Slot::first, root.rows, root.rows);
-  add_product(0.5, root, Form::transposed, adjoints[1], Form::plain, inner);
-  for (std::int64_t i = 0; i < root.rows; ++i) {
+  const Matrix pulled = copy_of(Slot::first, adjoints[1]);
+  reverse_cholesky(operands[1], pulled);
+  accumulate(adjoints[0], pulled);
+}
+
+// From a lower triangle, the matrix that it is the Cholesky factor of.
+void covariance_from_root_forward(const Matrix* operands) {
+  fill(operands[1], 0);
+  add_product(1, operands[0], Form::plain, operands[0], Form::transposed, operands[1]);
+  mirror_lower(operands[1]);
+}
+
+// The root's rows have length 1, so the diagonal is 1 but for rounding.
+void correlation_from_root_forward(const Matrix* operands) {
+  covariance_from_root_forward(operands);
+  for (std::int64_t i = 0; i < operands[1].rows; ++i) {
+    at(operands[1], i, i) = 1;
+  }
+}
+
+void from_root_backward(const Matrix* operands, const Matrix* adjoints) {
+  add_product(1, adjoints[1], Form::plain, operands[0], Form::plain, adjoints[0]);
+  add_product(1, adjoints[1], Form::transposed, operands[0], Form::plain, adjoints[0]);
+}
+
+// The Cholesky factor of a correlation matrix. One argument lists its partial correlations p row by row,
+// and the other sqrt(1 - p^2), which the caller can compute without cancellation.
+void correlation_root_forward(const Matrix* operands) {
+  const double* partial = operands[0].values;
+  const double* remainder = operands[1].values;
+  const Matrix& root = operands[2];
+  fill(root, 0);
+  for (std::int64_t i = 0; i < root.rows; partial += i, remainder += i, ++i) {
+    double left = 1;
     for (std::int64_t j = 0; j < i; ++j) {
-      at(inner, j, i) = at(inner, i, j);
+      at(root, i, j) = left * partial[j];
+      left *= remainder[j];
+    }
+    at(root, i, i) = left;
+  }
+}
+
+void correlation_root_backward(const Matrix* operands, const Matrix* adjoints) {
+  const Matrix& pushed = adjoints[2];
+  double* const left = scratch(Slot::first, pushed.rows, 1).values;
+  left[0] = 1;
+  for (std::int64_t i = 1, first = 0; i < pushed.rows; first += i, ++i) {
+    const double* const partial = operands[0].values + first;
+    const double* const remainder = operands[1].values + first;
+    for (std::int64_t j = 1; j < i; ++j) {
+      left[j] = left[j - 1] * remainder[j - 1];
+    }
+    double of_left = at(pushed, i, i);
+    for (std::int64_t j = i - 1; j >= 0; --j) {
+      if (adjoints[0].values != nullptr) {
+        adjoints[0].values[first + j] += at(pushed, i, j) * left[j];
+      }
+      if (adjoints[1].values != nullptr) {
+        adjoints[1].values[first + j] += of_left * left[j];
+      }
+      of_left = of_left * remainder[j] + at(pushed, i, j) * partial[j];
     }
   }
-  solve_triangular(root, Form::transposed, inner);
-  transpose_in_place(inner);
-  solve_triangular(root, Form::transposed, inner);
-  accumulate(adjoints[0], inner);
 }
 
 void solve_lower_forward(const Matrix* operands) {
@@ -160,6 +213,12 @@ void solve_lower_backward(const Matrix* operands, const Matrix* adjoints) {
     accumulate(adjoints[1], pulled);
   }
   if (adjoints[0].values == nullptr) {
+    return;
+  }
+  if (pulled.columns == 1) {
+    for (std::int64_t i = 0; i < lower.rows; ++i) {
+      add_multiple(-pulled.values[i], operands[2].values, &at(adjoints[0], i, 0), i + 1);
+    }
     return;
   }
   const Matrix outer = zeros(Slot::second, lower.rows, lower.rows);
@@ -283,6 +342,12 @@ void backward_if_needed(const Matrix* operands, const Matrix* adjoints) {
 const Routine* find_routine(std::string_view name) {
   static constexpr std::array routines = {
       Routine{"cholesky", 1, cholesky_forward, backward_if_needed<1, cholesky_backward>},
+      Routine{"covariance_from_root", 1, covariance_from_root_forward,
+              backward_if_needed<1, from_root_backward>},
+      Routine{"correlation_from_root", 1, correlation_from_root_forward,
+              backward_if_needed<1, from_root_backward>},
+      Routine{"correlation_root", 2, correlation_root_forward,
+              backward_if_needed<2, correlation_root_backward>},
       Routine{"solve_lower", 2, solve_lower_forward, backward_if_needed<2, solve_lower_backward>},
       Routine{"solve", 2, solve_forward, backward_if_needed<2, solve_backward>},
       Routine{"inverse", 1, inverse_forward, backward_if_needed<1, inverse_backward>},

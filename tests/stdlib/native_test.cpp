@@ -106,7 +106,7 @@ TEST(Routines, AdjointsMatchDifferences) {
       {"multiply", false, 3},
   };
   Random random = test_stream();
-  for (const std::int64_t order : {1, 4, 40}) {
+  for (const std::int64_t order : {1, 4, 40, 70}) {
     for (const RoutineCase& tested : cases) {
       const std::vector<Owned> operands = tested.random_operands(random, order);
       const std::vector<Owned> directions = tested.random_operands(random, order);
