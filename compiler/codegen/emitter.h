@@ -11,6 +11,7 @@
 #include <functional>
 #include <optional>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "compiler/codegen/calling_convention.h"
 #include "compiler/ir/program.h"
@@ -150,7 +151,7 @@ class Emitter {
   // statements.cpp
   void execute(const ir::Statements& statements);
   void execute_loop(const ir::Statement& statement);
-  void forget(const ir::Arrays& written);
+  void forget(ir::Arrays written);
 
   // accumulators.cpp
   void add(const ir::Statement& statement);
@@ -173,7 +174,8 @@ class Emitter {
   std::unordered_map<const void*, Value*> imports_;
   std::unordered_map<const ir::Array*, Value*> bases_;
   std::unordered_map<const ir::Program*, llvm::Function*> formula_functions_;
-  ir::Arrays lane_private_;  // The scalars that each lane has its own copy of.
+  std::unordered_set<const ir::Array*> loaded_;  // Only a write to one of these can outdate a value.
+  ir::Arrays lane_private_;                      // The scalars that each lane has its own copy of.
 };
 
 }  // namespace reckon::codegen

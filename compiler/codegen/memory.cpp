@@ -148,6 +148,7 @@ Emitter::Place Emitter::place_of(const ir::Array* array, const ir::Exprs& subscr
 
 llvm::Value* Emitter::load(Expr expr) {
   const ir::Array* array = expr->array;
+  loaded_.insert(array);
   llvm::Type* type = varies(expr) ? vector_ : double_;
   // What is loaded may itself be a subscript that its range has proved safe.
   Value* unspecified = llvm::ConstantFP::get(type, array->range.finite() ? array->range.lowest : 0);

@@ -97,7 +97,11 @@ void Emitter::execute_loop(const ir::Statement& statement) {
 }
 
 // Only the innermost scope can hold values that read these arrays, since its loop writes them.
-void Emitter::forget(const ir::Arrays& written) {
+void Emitter::forget(ir::Arrays written) {
+  std::erase_if(written, [&](const ir::Array* array) { return !loaded_.contains(array); });
+  if (written.empty()) {
+    return;
+  }
   std::erase_if(scopes_.back().values, [&](const auto& entry) {
     return std::ranges::any_of(written, [&](const ir::Array* array) { return entry.first.reads(array); });
   });

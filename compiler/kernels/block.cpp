@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <unordered_set>
 
 #include "compiler/kernels/lazy_kernel.h"
 
@@ -36,6 +37,11 @@ std::vector<std::string> coordinate_names(const Parameters& parameters) {
   return names;
 }
 
+std::unordered_set<const ir::Array*> set_of_arrays(const Parameters& parameters) {
+  const ir::Arrays arrays = arrays_of(parameters);
+  return {arrays.begin(), arrays.end()};
+}
+
 Recipe transform_recipe(const Context& context, const BlockDesign& design, std::string name) {
   Recipe recipe{.name = std::move(name)};
   recipe.place(position_buffer, design.coordinates);
@@ -51,10 +57,10 @@ BlockDesign design_block(const Context& context, const Parameters& parameters,
                      .coordinates = arrays_of(parameters, &ir::Parameter::coordinates),
                      .constrain = context.computation(ir::Purpose::constrain, parameters),
                      .unconstrain = context.computation(ir::Purpose::unconstrain, parameters)};
-  const ir::Arrays own = arrays_of(parameters);
+  const auto own = set_of_arrays(parameters);
   std::ranges::copy_if(density, std::back_inserter(design.sums), [&](const ir::Sum& sum) {
     const ir::Term& term = context.term_of(sum);
-    const bool is_own = std::ranges::count(own, term.subject) > 0;
+    const bool is_own = own.contains(term.subject);
     if (sum.role == ir::Role::jacobian) {
       return is_own;
     }
@@ -81,9 +87,8 @@ Recipe density_recipe(const Context& context, const BlockDesign& design, bool wi
   Recipe recipe = transform_recipe(context, design, with_gradient ? "gradient" : "density");
   recipe.most_scalar_cost = with_gradient ? 0 : recipe.most_scalar_cost;
   // The block's own parameters come from the position.
-  const ir::Arrays own = arrays_of(design.parameters);
-  std::erase_if(recipe.arguments,
-                [&](const ir::Argument& argument) { return std::ranges::count(own, argument.array) > 0; });
+  const auto own = set_of_arrays(design.parameters);
+  std::erase_if(recipe.arguments, [&](const ir::Argument& argument) { return own.contains(argument.array); });
   Recipe::Phase& phase = recipe.phases.emplace_back(Recipe::Phase{design.constrain});
   phase.computation.sums = design.sums;
   total_by_role(context, phase.computation);

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <chrono>
+#include <unordered_set>
 
 #include "compiler/front/check.h"
 #include "compiler/ir/schedule.h"
+#include "compiler/kernels/scalar_runs.h"
 #include "compiler/passes/passes.h"
 
 namespace reckon::kernels {
@@ -21,6 +23,12 @@ ir::Model checked_model(const std::shared_ptr<const Source>& source, const DataS
   ir::Model model;
   log.run("front_end", model, [&] { model = check(source, data); });
   return model;
+}
+
+std::vector<ir::Sum> sums_at(const std::vector<ir::Sum>& sums, const std::vector<std::size_t>& places) {
+  std::vector<ir::Sum> chosen;
+  std::ranges::transform(places, std::back_inserter(chosen), [&](std::size_t place) { return sums[place]; });
+  return chosen;
 }
 
 }  // namespace
@@ -57,11 +65,11 @@ Context::Context(const std::shared_ptr<const Source>& source, const DataSource& 
   ir::validate_and_inline(model_, pass_log_);
   pass_log_.run("lower_requirements", terms_, [&] { terms_ = ir::lower_requirements(model_); });
   for (const ir::Parameter& parameter : model_.parameters) {
-    sources_[parameter.array] = {parameter.array};
+    sources_[parameter.array] = {&parameter};
   }
   const std::vector<ir::Family> families = computation().families;
   for (const ir::Group& group : ir::group_families(families)) {
-    std::set<const ir::Array*> behind;
+    std::set<const ir::Parameter*> behind;
     for (const std::size_t member : group.members) {
       for (const ir::Array* input : families[member].inputs()) {
         behind.insert(sources_[input].begin(), sources_[input].end());
@@ -71,7 +79,36 @@ Context::Context(const std::shared_ptr<const Source>& source, const DataSource& 
       sources_[families[member].array] = behind;
     }
   }
+  places_in_terms_ = places_in(terms_.sums);
   spent_ = seconds_now() - timed_since_;
+}
+
+const std::set<const ir::Parameter*>& Context::sources_of(const ir::Array* array) const {
+  static const std::set<const ir::Parameter*> none;
+  const auto found = sources_.find(array);
+  return found == sources_.end() ? none : found->second;
+}
+
+Context::SumPlaces Context::places_in(const std::vector<ir::Sum>& sums) const {
+  SumPlaces places(model_.parameters.size());
+  for (std::size_t place = 0; place < sums.size(); ++place) {
+    ir::Arrays arrays = sums[place].inputs();
+    arrays.push_back(term_of(sums[place]).subject);
+    for (const ir::Array* array : arrays) {
+      for (const ir::Parameter* parameter : sources_of(array)) {
+        std::vector<std::size_t>& own = places[parameter - model_.parameters.data()];
+        if (own.empty() || own.back() != place) {
+          own.push_back(place);
+        }
+      }
+    }
+  }
+  return places;
+}
+
+const ir::Parameter* Context::parameter_of(const ir::Array* array) const {
+  const std::set<const ir::Parameter*>& sources = sources_of(array);
+  return sources.size() == 1 && (*sources.begin())->array == array ? *sources.begin() : nullptr;
 }
 
 Parameters Context::parameters() const {
@@ -104,21 +141,32 @@ const std::vector<ir::Sum>& Context::density() {
     simplified.sums = terms_.sums;
     pipeline_.simplify(simplified);
     density_ = std::move(simplified.sums);
+    places_in_density_ = places_in(*density_);
   }
   return *density_;
 }
 
+std::vector<ir::Sum> Context::terms_with(const ir::Parameter& parameter) const {
+  return sums_at(terms_.sums, places_in_terms_[&parameter - model_.parameters.data()]);
+}
+
+std::vector<ir::Sum> Context::density_with(const ir::Parameter& parameter) {
+  const std::vector<ir::Sum>& sums = density();
+  return sums_at(sums, places_in_density_[&parameter - model_.parameters.data()]);
+}
+
 ir::Computation Context::computation(ir::Purpose purpose, const Parameters& parameters) const {
-  ir::Arrays given;
+  const std::unordered_set<const ir::Parameter*> wanted(parameters.begin(), parameters.end());
+  std::unordered_set<const ir::Array*> given;
   for (const ir::Parameter& parameter : model_.parameters) {
-    if (std::ranges::count(parameters, &parameter) == 0) {
-      given.insert(given.end(), {parameter.array, parameter.coordinates});
+    if (!wanted.contains(&parameter)) {
+      given.insert({parameter.array, parameter.coordinates});
     }
   }
   ir::Computation made{.graph = model_.graph};
   std::ranges::copy_if(terms_.families, std::back_inserter(made.families), [&](const ir::Family& family) {
     return family.purpose == ir::Purpose::always ||
-           (family.purpose == purpose && std::ranges::count(given, family.array) == 0);
+           (family.purpose == purpose && !given.contains(family.array));
   });
   return made;
 }
@@ -131,18 +179,30 @@ void Context::define(const ir::Family& family) {
 }
 
 bool Context::depends(const ir::Arrays& arrays, const ir::Parameter& parameter) const {
-  return std::ranges::any_of(arrays, [&](const ir::Array* array) {
-    const auto found = sources_.find(array);
-    return found != sources_.end() && found->second.contains(parameter.array);
-  });
+  return std::ranges::any_of(arrays,
+                             [&](const ir::Array* array) { return sources_of(array).contains(&parameter); });
 }
 
 bool Context::depends(const ir::Arrays& arrays, const Parameters& parameters) const {
-  return std::ranges::any_of(parameters,
-                             [&](const ir::Parameter* parameter) { return depends(arrays, *parameter); });
+  return std::ranges::any_of(arrays, [&](const ir::Array* array) {
+    const std::set<const ir::Parameter*>& sources = sources_of(array);
+    if (sources.size() <= 1) {
+      return !sources.empty() && std::ranges::find(parameters, *sources.begin()) != parameters.end();
+    }
+    return std::ranges::any_of(parameters, [&](const ir::Parameter* each) { return sources.contains(each); });
+  });
 }
 
-ir::Program Context::program(const Recipe& recipe) {
+bool Context::depends_on_continuous(const ir::Arrays& arrays) const {
+  return std::ranges::any_of(arrays, [&](const ir::Array* array) {
+    return !std::ranges::all_of(sources_of(array), &ir::Parameter::discrete);
+  });
+}
+
+ir::Program Context::program(Recipe recipe) {
+  if (recipe.phases.size() == 1) {
+    join_scalar_runs(recipe.arguments, recipe.phases[0].computation, recipe.phases[0].gradients);
+  }
   ir::Program made{.graph = model_.graph, .name = recipe.name, .arguments = recipe.arguments};
   for (const Recipe::Phase& phase : recipe.phases) {
     std::ranges::move(pipeline_.compile(phase.computation, phase.gradients), std::back_inserter(made.body));

@@ -63,7 +63,8 @@ class Context {
   [[nodiscard]] Parameters parameters() const;
   [[nodiscard]] Parameters continuous_parameters() const;
   [[nodiscard]] ir::Arrays parameter_arrays() const;
-  [[nodiscard]] std::size_t offset_of(const ir::Parameter& parameter) const;  // In `values`.
+  [[nodiscard]] const ir::Parameter* parameter_of(const ir::Array* array) const;  // Null if it is none.
+  [[nodiscard]] std::size_t offset_of(const ir::Parameter& parameter) const;      // In `values`.
   [[nodiscard]] const ir::Term& term_of(const ir::Sum& sum) const { return model_.terms[sum.term]; }
 
   // The rest needs a GraphLock.
@@ -71,6 +72,9 @@ class Context {
   // Sums without targets: one for each term and veto, or the same density simplified.
   [[nodiscard]] const std::vector<ir::Sum>& terms() const { return terms_.sums; }
   const std::vector<ir::Sum>& density();
+  // Those of each that depend on one parameter or belong to its declaration, without a search through all.
+  [[nodiscard]] std::vector<ir::Sum> terms_with(const ir::Parameter& parameter) const;
+  std::vector<ir::Sum> density_with(const ir::Parameter& parameter);
 
   // No sums yet, and the families that always hold, with those that obtain these parameters for this purpose.
   [[nodiscard]] ir::Computation computation(ir::Purpose purpose = ir::Purpose::always,
@@ -82,10 +86,11 @@ class Context {
   // Whether any of these arrays is the parameter, or is derived from it.
   [[nodiscard]] bool depends(const ir::Arrays& arrays, const ir::Parameter& parameter) const;
   [[nodiscard]] bool depends(const ir::Arrays& arrays, const Parameters& parameters) const;
+  [[nodiscard]] bool depends_on_continuous(const ir::Arrays& arrays) const;
 
   ir::PassCache& cache() { return pipeline_.cache(); }
   ir::PassLog& pass_log() { return pass_log_; }
-  ir::Program program(const Recipe& recipe);
+  ir::Program program(Recipe recipe);
   [[nodiscard]] const codegen::Options& options() const { return options_; }
 
   // These take their own GraphLock.
@@ -93,6 +98,11 @@ class Context {
   [[nodiscard]] double bind_seconds();
 
  private:
+  using SumPlaces = std::vector<std::vector<std::size_t>>;  // For each parameter.
+
+  [[nodiscard]] const std::set<const ir::Parameter*>& sources_of(const ir::Array* array) const;
+  [[nodiscard]] SumPlaces places_in(const std::vector<ir::Sum>& sums) const;
+
   std::recursive_mutex mutex_;
   double timed_since_;
   int running_timers_ = 0;
@@ -103,7 +113,9 @@ class Context {
   codegen::Options options_;
   ir::Computation terms_;
   std::optional<std::vector<ir::Sum>> density_;
-  std::map<const ir::Array*, std::set<const ir::Array*>> sources_;  // The parameters behind each family.
+  SumPlaces places_in_terms_;
+  SumPlaces places_in_density_;
+  std::map<const ir::Array*, std::set<const ir::Parameter*>> sources_;  // The parameters behind each family.
 };
 
 using SharedContext = std::shared_ptr<Context>;

@@ -35,9 +35,7 @@ Range over_corners(Op op, Range a, Range b) {
 }  // namespace
 
 const ir::Parameter* parameter_loaded_by(const Context& context, Expr expr) {
-  const auto& parameters = context.model().parameters;
-  const auto found = std::ranges::find(parameters, expr->array, &ir::Parameter::array);
-  return found == parameters.end() ? nullptr : &*found;
+  return context.parameter_of(expr->array);
 }
 
 Range Bounds::operator()(Expr expr) {

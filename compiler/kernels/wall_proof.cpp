@@ -22,8 +22,7 @@ constexpr auto finite_if_positive =
 
 class WallProof {
  public:
-  explicit WallProof(const Context& context)
-      : context_(context), continuous_(context.continuous_parameters()), bounds_(context) {}
+  explicit WallProof(const Context& context) : context_(context), bounds_(context) {}
 
   bool holds() {
     ir::Exprs roots;
@@ -39,7 +38,7 @@ class WallProof {
     for (const ir::Family& family : ir::families_needed_by(families, read)) {
       if (family.value) {
         roots.push_back(family.value);
-      } else if (context_.depends(family.inputs(), continuous_)) {
+      } else if (context_.depends_on_continuous(family.inputs())) {
         return false;
       }
     }
@@ -48,7 +47,7 @@ class WallProof {
 
  private:
   [[nodiscard]] ir::Exprs moving_nodes(const ir::Exprs& roots) const {
-    return ir::nodes_below(roots, [&](Expr node) { return context_.depends(node->arrays, continuous_); });
+    return ir::nodes_below(roots, [&](Expr node) { return context_.depends_on_continuous(node->arrays); });
   }
 
   // Whether it is 0 only at the bound of a parameter, and never by underflow or cancellation.
@@ -117,7 +116,6 @@ class WallProof {
   }
 
   const Context& context_;
-  Parameters continuous_;
   Bounds bounds_;
   int remaining_steps_ = 10000;  // Shared nodes would otherwise be walked once for each path to them.
 };

@@ -17,6 +17,18 @@ void inline_families(Computation& computation, PassCache& cache);
 // The terms as sums without a target, and the remaining requirements as vetoes and selects.
 Computation lower_requirements(const Model& model);
 
+// Reads a Cholesky factor or a log determinant off the factor that a parameter's transform made the matrix
+// from.
+void reuse_roots(Computation& computation, PassCache& cache);
+
+// Where many rows are solved against one triangle: collapses the rows if only their squares are summed, and
+// else solves them all in one call.
+void collapse_solves(Computation& computation, PassCache& cache);
+void batch_solves(Computation& computation, PassCache& cache);
+
+// Turns many sums that differ only in their constants into one loop.
+void reroll_sums(Computation& computation, PassCache& cache);
+
 // Writes out short reductions and sums.
 void unroll(Computation& computation, PassCache& cache);
 

@@ -29,8 +29,13 @@ constexpr auto density_passes = std::to_array<Pass>({
 });
 
 constexpr auto kernel_passes = std::to_array<Pass>({
+    // These three replace matrix routines by families, which inlining then opens.
+    {"reuse_roots", reuse_roots},
+    {"collapse_solves", collapse_solves, true},
+    {"batch_solves", batch_solves},
     // Now the transforms of parameters too, so that log(exp(u)) cancels. Hoisting undoes any repeated work.
     {"inline", inline_families},
+    {"reroll_sums", reroll_sums},
     {"unroll", unroll},
     {"split_sums", split_sums},
     {"cheapen", cheapen},

@@ -15,6 +15,8 @@ using ir::Expr;
 using ir::Op;
 using Family = ClosedForm::Family;
 
+constexpr std::size_t most_named_partners = 10;
+
 std::optional<Family> family_for(const ir::Parameter& parameter) {
   if (parameter.constraint == ir::Constraint::simplex) {
     return Family::dirichlet;
@@ -41,7 +43,7 @@ class Matcher {
       : conjugate{.parameters = parameters, .family = family},
         context_(context),
         variables_(variables_of(context, parameters)),
-        families_(context.computation().families) {}
+        families_(family == Family::wishart ? context.computation().families : std::vector<ir::Family>()) {}
 
   Conjugate conjugate;
 
@@ -178,7 +180,7 @@ class Matcher {
 
   const Context& context_;
   ir::Variables variables_;
-  std::vector<ir::Family> families_;
+  std::vector<ir::Family> families_;  // Only a matrix needs them.
   std::string clash_;
 };
 
@@ -245,7 +247,7 @@ std::string statement_of(const ir::Term& term) {
 
 std::string describe(const Context& context, const Conjugate& conjugate, const ir::Parameter& parameter) {
   std::vector<std::string> sources;
-  for (const ir::Sum& sum : context.terms()) {
+  for (const ir::Sum& sum : context.terms_with(parameter)) {
     const ir::Term& term = context.term_of(sum);
     const bool informs = term.role != ir::Role::jacobian && term.subject != parameter.array &&
                          context.depends(sum.inputs(), parameter);
@@ -255,6 +257,10 @@ std::string describe(const Context& context, const Conjugate& conjugate, const i
   }
   std::vector<std::string> partners;
   for (const ir::Parameter* other : conjugate.parameters) {
+    if (other != &parameter && partners.size() == most_named_partners) {
+      partners.push_back(fmt::format("and {} more", conjugate.parameters.size() - 1 - partners.size()));
+      break;
+    }
     if (other != &parameter) {
       partners.push_back(other->name);
     }

@@ -72,7 +72,9 @@ std::optional<Standardized> only_standardized_in(Expr density, Expr x) {
 class Noncentring {
  public:
   Noncentring(const Context& context, kernels::BlockDesign& design)
-      : context_(context), design_(design), bounds_(context) {}
+      : context_(context), design_(design), bounds_(context), discrete_(context.parameters()) {
+    std::erase_if(discrete_, [](const ir::Parameter* parameter) { return !parameter->discrete(); });
+  }
 
   bool apply(const ir::Parameter& parameter) {
     const std::optional<ir::Sum> prior = prior_of(parameter);
@@ -124,7 +126,8 @@ class Noncentring {
   // Whether the prior rejects every point at which this is not positive, as the library's do for a spread.
   [[nodiscard]] bool is_required_positive(const ir::Sum& prior, Expr spread) const {
     const Expr test = less(context_.graph().real(0), spread);
-    return std::ranges::any_of(context_.terms(), [&](const ir::Sum& sum) {
+    const ir::Parameter& subject = *context_.parameter_of(context_.term_of(prior).subject);
+    return std::ranges::any_of(context_.terms_with(subject), [&](const ir::Sum& sum) {
       return sum.term == prior.term && sum.kind == ir::Sum::Kind::veto &&
              std::ranges::count(ir::nodes_below({sum.value}), test) > 0;
     });
@@ -171,7 +174,7 @@ class Noncentring {
 
   // The one term of its prior, if that runs over its elements and has not been merged into another sum.
   [[nodiscard]] std::optional<ir::Sum> prior_of(const ir::Parameter& parameter) const {
-    std::vector<ir::Sum> priors = context_.terms();
+    std::vector<ir::Sum> priors = context_.terms_with(parameter);
     std::erase_if(priors, [&](const ir::Sum& sum) {
       const ir::Term& term = context_.term_of(sum);
       return term.subject != parameter.array || term.role != ir::Role::prior || sum.is_veto();
@@ -180,10 +183,7 @@ class Noncentring {
         !std::ranges::all_of(priors[0].indices, ir::is_fixed)) {
       return std::nullopt;
     }
-    const auto is_read = [&](const ir::Parameter* other) {
-      return other->discrete() && context_.depends(priors[0].inputs(), *other);
-    };
-    return std::ranges::any_of(context_.parameters(), is_read) ? std::nullopt : std::optional(priors[0]);
+    return context_.depends(priors[0].inputs(), discrete_) ? std::nullopt : std::optional(priors[0]);
   }
 
   [[nodiscard]] std::optional<Standardized> only_standardized(const ir::Sum& prior, Expr x,
@@ -196,9 +196,7 @@ class Noncentring {
     // Earlier elements may be read directly. Through another family, they would need its loop.
     const ir::Arrays read = (found->location + found->scale)->arrays;
     const auto is_behind = [&](const ir::Array* array) {
-      const auto parameter =
-          std::ranges::find(context_.model().parameters, element->array, &ir::Parameter::array);
-      return array != element->array && context_.depends({array}, *parameter);
+      return array != element->array && context_.depends({array}, *context_.parameter_of(element->array));
     };
     return std::ranges::any_of(read, is_behind) || is_shared_loop(prior) ? std::nullopt : found;
   }
@@ -218,6 +216,7 @@ class Noncentring {
   const Context& context_;
   kernels::BlockDesign& design_;
   kernels::Bounds bounds_;
+  kernels::Parameters discrete_;
 };
 
 }  // namespace

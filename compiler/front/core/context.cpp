@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/front/tables/limits.h"
+#include "compiler/ir/computation.h"
 #include "compiler/ir/known.h"
 #include "compiler/ir/rewrite.h"
 
@@ -20,6 +21,10 @@ std::string quotation(std::string_view text) {
     ++end;
   }
   return std::string(text.substr(0, end)) + (end < text.size() ? "..." : "");
+}
+
+double fixed_draws(const ir::Term& term) {
+  return std::ranges::all_of(term.indices, ir::is_fixed) ? ir::volume_of(term.indices) : 0;
 }
 
 }  // namespace
@@ -161,6 +166,7 @@ void Context::add_term(ir::Term term) {
   if (term.role != ir::Role::likelihood || growth == nullptr) {
     flat.flatten(term);
   }
+  draws_of[term.subject] += fixed_draws(term);
   model.terms.push_back(std::move(term));
 }
 
@@ -250,7 +256,9 @@ Context::Mark Context::mark() const {
 
 void Context::rewind(const Mark& mark) {
   model.families.resize(mark.families);
-  model.terms.resize(mark.terms);
+  for (; model.terms.size() > mark.terms; model.terms.pop_back()) {
+    draws_of[model.terms.back().subject] -= fixed_draws(model.terms.back());
+  }
   model.parameters.resize(mark.parameters);
   model.outputs.resize(mark.outputs);
   routines.resize(mark.routines);

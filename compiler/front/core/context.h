@@ -72,6 +72,7 @@ class Context {
   FlatStorage flat;
   void add(ir::Family family);
   void add_term(ir::Term term);
+  std::unordered_map<const ir::Array*, double> draws_of;  // In the terms so far whose loops are fixed.
   // The arrays that the model names, with their origins if they are inputs.
   std::unordered_map<const ir::Array*, std::shared_ptr<const Origin>> named;
   std::unordered_map<std::string, std::shared_ptr<const Origin>> origins;

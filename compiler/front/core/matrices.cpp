@@ -19,6 +19,25 @@ bool is_large_matrix(const Value& value) {
   return value.rank() == 2 && std::ranges::all_of(value.extents(), is_large);
 }
 
+// Whether it is written as `diagonal` writes it, here or in a let.
+bool is_diagonal(const Context& context, const Value& matrix) {
+  Expr element = matrix.element;
+  Exprs axes = matrix.axes;
+  if (matrix.rank() != 2 || element->random || !same_extents({matrix.extent(0)}, {matrix.extent(1)})) {
+    return false;
+  }
+  if (element.is(Op::load) && element->operands.size() >= 2 && last_of(element->operands, 2) == axes) {
+    const auto family = std::ranges::find(context.model.families, element->array, &ir::Family::array);
+    if (family == context.model.families.end() || !family->value || family->purpose != ir::Purpose::always) {
+      return false;
+    }
+    element = family->value;
+    axes = ir::subscripts_of(last_of(family->indices, 2));
+  }
+  return element.is(Op::select) && element[2].is_constant(0) &&
+         (element[0] == equal(axes[0], axes[1]) || element[0] == equal(axes[1], axes[0]));
+}
+
 }  // namespace
 
 Value matrix_product(Context& context, const Value& left, const Value& right) {
@@ -35,8 +54,14 @@ Value matrix_product(Context& context, const Value& left, const Value& right) {
   const Expr shared = grown_axis(context, left.axes.back()) != nullptr ? left.axes.back() : right.axes[0];
   const bool has_grown = grown_axis(context, shared) != nullptr;
   const auto keeps_size = [&](Expr axis) { return grown_axis(context, axis) == nullptr; };
-  if (is_large_matrix(left) && is_large_matrix(right) &&
-      std::ranges::all_of(joined(left.axes, right.axes), keeps_size)) {
+  const bool keeps_sizes = std::ranges::all_of(joined(left.axes, right.axes), keeps_size);
+  if (keeps_sizes && !right.element->random && is_diagonal(context, left)) {
+    return {joined(rows, columns), left(joined(rows, rows)) * right(joined(rows, columns))};
+  }
+  if (keeps_sizes && !left.element->random && is_diagonal(context, right)) {
+    return {joined(rows, columns), left(joined(rows, columns)) * right(joined(columns, columns))};
+  }
+  if (keeps_sizes && is_large_matrix(left) && is_large_matrix(right)) {
     return call_routine(context, "multiply", {left, right}, extents_of(joined(rows, columns)));
   }
   // An element of one side is read once for each row or column of the other.

@@ -196,11 +196,6 @@ class Triangle {
   const ir::Array* columns_;
 };
 
-Value outer_square(Context& context, const Value& lower) {
-  const Value root = store(context, lower, "root");
-  return matrix_product(context, root, transposed(root));
-}
-
 // The coordinates are the Cholesky factor, with the logs of its diagonal.
 Constrained to_covariance(Context& context, const Value& u, Expr size) {
   const Triangle triangle(context, size, true);
@@ -209,7 +204,8 @@ Constrained to_covariance(Context& context, const Value& u, Expr size) {
   const Expr own = u({triangle.place(i, j)});
   const Expr root = select(less(j, i), own, select(equal(i, j), exp(own), context.graph.real(0)));
   const Expr log_jacobian = reduce(Op::sum, {i}, (size - i + 2) * u({triangle.place(i, i)}));
-  return {outer_square(context, {{i, j}, root}), log_jacobian + size * std::numbers::ln2};
+  return {call_routine(context, "covariance_from_root", {Value({i, j}, root)}, {size, size}),
+          log_jacobian + size * std::numbers::ln2};
 }
 
 Value from_covariance(Context& context, const Value& x, const Exprs& axes) {
@@ -224,35 +220,30 @@ Expr log_cosh(Expr u) {
   return u + apply(Op::log1p_exp, -2.0 * u) - std::numbers::ln2;
 }
 
-// The lower factor of a correlation matrix. The coordinates are the inverse tanh of the partial correlations
-// (Lewandowski, Kurowicka and Joe 2009), and `shrink` has their log_cosh.
-Value correlation_root(Context& context, const Triangle& triangle, const Value& u, const Value& shrink,
-                       Expr size) {
-  const Expr zero = context.graph.real(0);
-  const Expr i = context.axis(size);
-  const Expr j = context.axis(size);
-  const Expr m = context.axis(size);
-  const Expr left = exp(-sum(m, select(both(less(m, j), less(m, i)), shrink({triangle.place(i, m)}), zero)));
-  const Expr partial = 2.0 * apply(Op::inv_logit, 2.0 * u({triangle.place(i, j)})) - 1;
-  return {{i, j}, select(less(j, i), partial, select(equal(i, j), context.graph.real(1), zero)) * left};
+// The Cholesky factor of the correlation matrix whose partial correlations are tanh(u).
+Value correlation_root(Context& context, const Value& u, Expr size) {
+  const Expr is_positive = less(context.graph.real(0), u.element);
+  // Not abs, whose derivative at 0 would be 0.
+  const Expr decay = exp(select(is_positive, -u.element, u.element));
+  const Expr share = 2.0 / (1.0 + square(decay));
+  const Expr tanh = select(is_positive, share - 1, 1.0 - share);
+  return call_routine(context, "correlation_root", {{u.axes, tanh}, {u.axes, decay * share}}, {size, size});
 }
 
+// The coordinates are the inverse tanh of the partial correlations (Lewandowski, Kurowicka and Joe 2009).
 Constrained to_correlation(Context& context, const Value& u, Expr size) {
   const Triangle triangle(context, size, false);
-  const Value shrink = store(context, {u.axes, log_cosh(u.element)}, "log_cosh");
-  Value product = outer_square(context, correlation_root(context, triangle, u, shrink, size));
-  product.element = select(equal(product.axes[0], product.axes[1]), context.graph.real(1), product.element);
-  return {product,
-          -reduce(Op::sum, shrink.axes, (size - triangle.column(shrink.axes[0]) + 1) * shrink.element)};
+  const Expr column = triangle.column(u.axes[0]);
+  const Value root = correlation_root(context, u, size);
+  return {call_routine(context, "correlation_from_root", {root}, {size, size}),
+          -reduce(Op::sum, u.axes, (size - column + 1) * log_cosh(u.element))};
 }
 
 // The Jacobian is that of the elements below the diagonal.
 Constrained to_correlation_root(Context& context, const Value& u, Expr size) {
   const Triangle triangle(context, size, false);
-  const Value shrink = store(context, {u.axes, log_cosh(u.element)}, "log_cosh");
-  const Expr power = triangle.row(shrink.axes[0]) - triangle.column(shrink.axes[0]) + 1;
-  return {correlation_root(context, triangle, u, shrink, size),
-          -reduce(Op::sum, shrink.axes, power * shrink.element)};
+  const Expr power = triangle.row(u.axes[0]) - triangle.column(u.axes[0]) + 1;
+  return {correlation_root(context, u, size), -reduce(Op::sum, u.axes, power * log_cosh(u.element))};
 }
 
 Value from_correlation_root(Context& context, const Value& root, const Exprs& axes) {

@@ -103,10 +103,13 @@ class SubscriptFinder {
       const Expression& subscript = subscripts[axis];
       const Expression& whole =
           subscript.kind == Expression::Kind::subscript ? subscript.operands[0] : subscript;
+      if (whole.kind != Expression::Kind::name) {
+        continue;
+      }
       const auto index = std::ranges::find_if(program_, [&](const Statement& other) {
         return other.kind == Statement::Kind::data && other.name.text == whole.text;
       });
-      if (whole.kind == Expression::Kind::name && index != program_.end()) {
+      if (index != program_.end()) {
         found.push_back({axis, &*index, subscript.span});
       }
     }

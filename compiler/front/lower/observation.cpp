@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "compiler/front/core/indices.h"
 #include "compiler/front/core/predictor_gaps.h"
@@ -82,15 +81,7 @@ void warn_if_it_reads_itself(Context& context, const Statement& statement, const
 }
 
 void warn_if_observed_twice(Context& context, const Statement& statement, const ir::Array* subject) {
-  double draws = 0;
-  for (const ir::Term& term : context.model.terms) {
-    const auto is_set = [](Expr index) { return index[0].is(Op::constant) && index[1].is(Op::constant); };
-    if (term.subject == subject && std::ranges::all_of(term.indices, is_set)) {
-      const std::vector<std::int64_t> shape = ir::shape_of(term.indices);
-      draws += std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies());
-    }
-  }
-  if (subject != nullptr && draws > static_cast<double>(subject->size())) {
+  if (subject != nullptr && context.draws_of[subject] > static_cast<double>(subject->size())) {
     context.warn(
         {statement.name.span,
          fmt::format("some of {} is observed more than once, and counts each time", statement.name.text),
