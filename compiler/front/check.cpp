@@ -76,7 +76,8 @@ GenerativeModel check(const std::shared_ptr<const Source>& source, const DataSou
   for (const auto& input : incomplete) {
     input->finish();
   }
-  if (map != nullptr) {
+  // A simulation finds its arrays by name, so it keeps the translation's, which are unique.
+  if (map != nullptr && mode != LoweringMode::simulate) {
     for (ir::Reported& parameter : context.model.parameters) {
       restore_name(*map, parameter);
     }

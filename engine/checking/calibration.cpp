@@ -152,6 +152,7 @@ Fitter standard_fitter(GivenStarts starts, const Monitor& monitor) {
 
 Calibration calibrate(const Problem& problem, const RunOptions& options, std::size_t simulations,
                       const Fitter& fitter, const Monitor& monitor) {
+  require_own_language(problem, "calibration");
   TrialRunner source(problem, options, fitter);
   std::vector<Trial> trials(simulations);
   std::atomic<std::size_t> finished = 0;

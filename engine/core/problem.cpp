@@ -210,6 +210,13 @@ std::vector<Warning> as_warnings(const std::vector<Diagnostic>& diagnostics) {
   return warnings;
 }
 
+void require_own_language(const Problem& problem, std::string_view purpose) {
+  if (map_of(problem.source) != nullptr || bugs::is_bugs(*problem.source)) {
+    throw Error({}, fmt::format("{} is not supported for a BUGS or JAGS model", purpose),
+                {"use the model that 'reckon translate' prints"});
+  }
+}
+
 std::string standalone_text(const std::shared_ptr<const Source>& source) {
   if (const SourceMap* map = map_of(source)) {
     return map->whole.source->text;

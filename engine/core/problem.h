@@ -62,6 +62,9 @@ class CompiledProblem {
 
 std::vector<Warning> as_warnings(const std::vector<Diagnostic>& diagnostics);
 
+// Throws for a BUGS or JAGS model, whose translation and names hold only for the data that it was given.
+void require_own_language(const Problem& problem, std::string_view purpose);
+
 // The model's text with what it imports written in, so that it stands alone.
 std::string standalone_text(const std::shared_ptr<const Source>& source);
 

@@ -140,6 +140,7 @@ void add_remarks(Result& result, const Result& run, const Predictor& predictor, 
 Prediction predict_rows(const Problem& fitted, const Result& run, const Problem& rows,
                         const RunOptions& options) {
   const Stopwatch stopwatch;
+  require_own_language(fitted, "prediction");
   require_all_parameters(run, "prediction");
   if (run.draw_count() == 0 && has_unknowns(run)) {
     throw Error({}, fmt::format("this run of {} has no draws to predict from", run.method),

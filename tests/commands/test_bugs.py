@@ -173,3 +173,11 @@ def test_formulas_between_a_draw_and_an_output_are_not_reported(reckon):
     found = fit(reckon, model, "y <- 2")
     assert set(found) == {"mu", "new", "shown"}
     assert_moments(found["shown"], 3, 6**0.5)
+
+
+def test_simulation_keeps_the_pieces_of_an_array_apart(reckon):
+    files = reckon.write("m.bug", WALK), reckon.write("d.R", "y <- 4")
+    truth = reckon.json("simulate", *files, "--at", "x_1=7")["true values"]
+    assert truth["x_1"] == 7
+    assert len(truth["x_part1"]) == 2
+    assert "reckon translate" in reckon.error("calibrate", *files)

@@ -17,7 +17,7 @@ def test_version(reckon):
 @pytest.mark.parametrize("page", ["docs/commands.md", "packaging/reckon.1"])
 def test_the_manual_has_every_command_and_option(reckon, page):
     text = (ROOT / page).read_text(encoding="utf-8").replace("\\-", "-")
-    assert len(commands(reckon)) == 14
+    assert len(commands(reckon)) == 15
     for command in commands(reckon):
         assert command in text
         for option in re.findall(r"^  (?:-\w,)?(--[\w-]+)", reckon(command, "--help").stdout, re.MULTILINE):
