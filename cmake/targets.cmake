@@ -14,6 +14,12 @@ function(reckon_sources target folder)
   target_sources(${target} PRIVATE ${sources})
   target_link_libraries(${target} PUBLIC reckon_options fmt::fmt)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${RECKON_UNITY} UNITY_BUILD_MODE GROUP)
+  # Parsing these takes half the time of a small unit.
+  if(RECKON_UNITY)
+    target_precompile_headers(${target} PRIVATE
+      <algorithm> <array> <atomic> <chrono> <cmath> <filesystem> <functional> <map> <memory> <mutex> <numeric>
+      <optional> <set> <span> <string> <unordered_map> <variant> <vector> <fmt/format.h>)
+  endif()
   foreach(source ${sources})
     cmake_path(GET source PARENT_PATH parent)
     cmake_path(GET parent FILENAME group)

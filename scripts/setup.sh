@@ -9,7 +9,7 @@ build_packages=(
   libboost-dev libcli11-dev libedit-dev libeigen3-dev libexpat1-dev libfmt-dev libminizip-dev librandom123-dev
   libsimdjson-dev libutf8proc-dev libzstd-dev nlohmann-json3-dev tao-pegtl-dev zlib1g-dev
 )
-test_packages=(libgmock-dev libgtest-dev python3-openpyxl python3-pexpect python3-pytest python3-scipy
+test_packages=(libgmock-dev libgtest-dev python3-openpyxl python3-pexpect python3-pytest python3-pytest-xdist python3-scipy
   libclang-rt-19-dev libopenmpi-dev openmpi-bin)
 
 # Runs a command, and shows its output only if it fails.

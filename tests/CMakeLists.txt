@@ -7,6 +7,7 @@ function(reckon_tests folder)
   target_link_libraries(${folder}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   target_compile_definitions(${folder}_tests PRIVATE RECKON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_compile_options(${folder}_tests PRIVATE -O1)
+  target_precompile_headers(${folder}_tests PRIVATE <gmock/gmock.h>)
   add_test(NAME ${folder} COMMAND ${folder}_tests)
 endfunction()
 
@@ -17,7 +18,8 @@ endforeach()
 # The commands and the prompt, through the real program. Debian's Python is the one that sees its packages.
 find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME commands
-  COMMAND ${TEST_PYTHON} -B -m pytest -q -p no:cacheprovider --junitxml=${PROJECT_BINARY_DIR}/results/commands.xml
+  COMMAND ${TEST_PYTHON} -B -m pytest -q -p no:cacheprovider --numprocesses auto
+          --junitxml=${PROJECT_BINARY_DIR}/results/commands.xml
           ${CMAKE_CURRENT_SOURCE_DIR}/commands)
 set_tests_properties(commands PROPERTIES COST 100 ENVIRONMENT RECKON=$<TARGET_FILE:reckon>)
 
