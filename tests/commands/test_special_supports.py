@@ -159,6 +159,7 @@ def test_a_population_from_a_second_catch(reckon):
         ("y ~ zero_inflated(normal(b, 1), 1.5)", "the p of zero_inflated must be at most 1"),
         ("y ~ hurdle(discrete_uniform(-1, 5), b)", "hurdle needs counts"),
         ("param x ~ hurdle(gamma(1, 1), 0.5)", "partly discrete and partly continuous"),
+        ("y ~ mixture([0.5, 0.5], hurdle(gamma(1, 1), b), normal(0, 1))", "put the mixture inside"),
         ("y ~ hypergeometric(9, 4, 4)", "must be at most successes + failures, which is 8"),
         (
             "y ~ generalized_extreme_value(0, 1, -0.5)",

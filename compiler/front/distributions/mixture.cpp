@@ -49,6 +49,7 @@ class MixtureDistribution : public Distribution {
         valid_arguments.push_back(for_all(own_indices(), check));
       }
     }
+    require_zeros_in_all_or_none();
     const Domain& first = components_.front()->support;
     const auto shares_constraint = [&](const DistributionPointer& distribution) {
       return distribution->support.constraint == first.constraint;
@@ -103,6 +104,18 @@ class MixtureDistribution : public Distribution {
  private:
   [[nodiscard]] bool is_indexed() const { return components_.size() == 1; }
   [[nodiscard]] Exprs own_indices() const { return is_indexed() ? Exprs{which_} : Exprs{}; }
+
+  // At 0, one component's probability would be added to another's density.
+  void require_zeros_in_all_or_none() const {
+    const auto has_extra_zeros = [](const DistributionPointer& component) {
+      return component->has_atoms && (component->name == "hurdle" || component->name == "zero_inflated");
+    };
+    const auto odd = std::ranges::find_if(components_, has_extra_zeros);
+    if (odd != components_.end() && !std::ranges::all_of(components_, has_extra_zeros)) {
+      throw Error((*odd)->span, "only some of this mixture's components give 0 a probability of its own",
+                  {fmt::format("put the mixture inside instead: {}(mixture(...), p)", (*odd)->name)});
+    }
+  }
 
   void open_weights(const DrawPosition& place) {
     CheckedValue weights = all_weights_.at(place, name);
