@@ -119,11 +119,14 @@ Value ragged_part_of(Context& context, const Ragged& array, const std::vector<Va
   Exprs done;
   Exprs in_range;
   Exprs made;
+  Expr has_row = context.graph.boolean(true);
   for (const Expr index : in_nesting_order(array.indices)) {
     Value& part = parts[dimension_of(array.indices, index)];
     if (!part.element) {
       Expr first = ir::substitute(index[0], done, in_range);
       Expr last = ir::substitute(index[1], done, in_range);
+      // A row that is not there gets one element, which then fails, so that it cannot pass for an empty one.
+      last = last == index[1] ? last : select(has_row, last, first);
       // A part has to be a rectangle. If the rows that it takes differ, it meets an element that is not
       // there.
       if (std::ranges::any_of(made, [&](Expr axis) { return first.uses(axis) || last.uses(axis); })) {
@@ -137,6 +140,9 @@ Value ragged_part_of(Context& context, const Ragged& array, const std::vector<Va
     made = joined(made, part.axes);
     done.push_back(index);
     in_range.push_back(kept_in_range(part.element, index));
+    if (in_range.back() != part.element) {
+      has_row = both(has_row, equal(in_range.back(), part.element));
+    }
   }
   Exprs axes;
   Exprs subscripts;
