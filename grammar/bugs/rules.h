@@ -100,8 +100,10 @@ struct End : eof { static constexpr auto expected = "the end of the file (data a
 struct Program : seq<opt<utf8::bom>, Gap, opt<Declarations>, Separators, opt<DataBlock>, Separators, must<Model>,
                      Separators, must<End>> {};
 
+// Stan has a data block too, which begins with a type, such as `int N`, `int<lower=0> N` or `array[N] real y`.
+struct StanDeclaration : sor<two<'/'>, seq<Word, Gap, opt<one<'['>, until<one<']'>>, Gap>, sor<alpha, seq<one<'<'>, Gap, alpha>>>> {};
 struct Opening : seq<opt<utf8::bom>, Gap, sor<seq<ModelWord, Gap, sor<one<'{', ';'>, alpha>>, seq<Var, Gap, alpha>,
-                                              seq<DataWord, Gap, one<'{'>>>> {};
+                                              seq<DataWord, Gap, one<'{'>, Gap, not_at<StanDeclaration>>>> {};
 
 // clang-format on
 

@@ -79,7 +79,7 @@ def test_nested_sampling_goes_on_to_a_narrow_peak(reckon):
 def test_a_circular_posterior_crosses_its_join(reckon, method):
     result = fit(reckon, "param a ~ circular(0, 2 * pi)\nfactor 30 * cos(a + 0.05)\n", "--method", method)
     assert_right_and_quiet(result, "a", 2 * math.pi - 0.05)
-    assert result["variables"]["a"]["sd"] == pytest.approx(stats.vonmises.std(30), rel=0.1)
+    assert result["variables"]["a"]["sd"] == pytest.approx(1 / math.sqrt(30), rel=0.1)
 
 
 def test_many_unknowns_with_a_fixed_total_move(reckon):

@@ -15,7 +15,7 @@ CROWD = {f"grammar/file{k}.h": "" for k in range(30)}
         ({"compiler/front/lower/a.cpp": "grammar/b.h", "compiler/kernels/a.h": "runtime/model.h"}, ""),
         ({"compiler/front/core/a.cpp": "compiler/front/lower/b.h"}, "not built on compiler/front/lower"),
         ({"compiler/kernels/a.h": "compiler/compile.h"}, "not built on compiler\n"),
-        ({"compiler/plan/a.cpp": "runtime/result.h"}, "not built on runtime\n"),
+        ({"compiler/plan/a.cpp": "runtime/result.h"}, "not built on runtime/result.h"),
         ({"grammar/a.cpp": "grammar/b.h", "grammar/b.cpp": "grammar/a.h"}, "include each other"),
         (CROWD, "grammar has 30 source files"),
     ],
