@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bench.paths import MODELS
 
-Array = NDArray[Any]
+Array: TypeAlias = NDArray[Any]
 Data = dict[str, Array]
 
 STATEMENTS = 1000
