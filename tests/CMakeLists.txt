@@ -15,6 +15,9 @@ foreach(folder grammar stdlib compiler runtime engine driver)
   reckon_tests(${folder} reckon_${folder})
 endforeach()
 
+# It replaces operator new, so the sanitized copy of these tests must be able to leave it out.
+set_source_files_properties(runtime/mcmc/allocation_test.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # The commands and the prompt, through the real program. Debian's Python is the one that sees its packages.
 find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME commands

@@ -32,11 +32,11 @@ target_compile_options(sanitized_runtime PRIVATE ${sanitizers} -O0 -g1 -w)
 target_compile_definitions(sanitized_runtime PRIVATE _GLIBCXX_ASSERTIONS)
 target_link_options(sanitized_runtime INTERFACE ${sanitizers})
 set_target_properties(sanitized_runtime PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-add_executable(sanitized_runtime_tests $<TARGET_OBJECTS:runtime_tests>)
+add_executable(sanitized_runtime_tests $<FILTER:$<TARGET_OBJECTS:runtime_tests>,EXCLUDE,allocation_test>)
 target_link_libraries(sanitized_runtime_tests
   PRIVATE sanitized_runtime $<TARGET_PROPERTY:runtime_tests,LINK_LIBRARIES>)
 set(long_tests Chains.Jumps* Nuts.Variance* Nuts.AFunnel* Nuts.Correlation* Geweke.* Nested.Finds* Nested.Quotes*
-  Nested.GivesTheSame* Nested.Refuses* SavedRun.ResumesExactlyAfterAnInterrupt* Tempering.Errors* Sweep.Allocates* Interrupt.*)
+  Nested.GivesTheSame* Nested.Refuses* SavedRun.ResumesExactlyAfterAnInterrupt* Tempering.Errors* Interrupt.*)
 list(JOIN long_tests : long_tests)
 add_test(NAME sanitized_runtime COMMAND sanitized_runtime_tests --gtest_filter=-${long_tests})
 
