@@ -150,6 +150,39 @@ void judge(const Task& task, const NaturalNormal& normal, const SmoothedWeights&
   }
 }
 
+// Mass that has no peak, such as the plateau where a mixture's component is empty, shows in draws from the
+// prior.
+void warn_of_distant_mass(const Target& target, const search::Basin& basin, Result& result) {
+  constexpr std::size_t draws = 4000;
+  constexpr double least_share = 0.02;
+  const Model& model = target.task().model;
+  if (!result.warnings.empty() || !result.log_evidence) {
+    return;
+  }
+  try {
+    model.require_prior_draws();
+  } catch (const std::exception&) {
+    return;
+  }
+  Random random = stream(target.task().options.seed, "distant mass");
+  std::vector<double> values(model.value_count);
+  const double distant = 100 + 10 * static_cast<double>(target.dimension());
+  double log_sum = log_zero;
+  for (std::size_t draw = 0; draw < draws && !target.task().monitor.interrupted(); ++draw) {
+    model.draw_prior(random, values);
+    const LogDensity density = model.density(values);
+    if (std::isfinite(density.prior + density.likelihood) &&
+        basin.shape.whitening.squared_distance(target.position_of(values)) > distant) {
+      log_sum = log_add(log_sum, density.likelihood);
+    }
+  }
+  if (log_sum - std::log(draws * least_share) > result.log_evidence->value) {
+    result.warnings.push_back({"far_from_normal",
+                               "draws from the prior show that some of the posterior lies far outside this "
+                               "normal; use --method auto"});
+  }
+}
+
 }  // namespace
 }  // namespace direct
 
@@ -184,6 +217,7 @@ Result run_laplace(const Task& task) {
     const direct::SmoothedWeights smoothed = direct::weigh(logs);
     describe(target, basin, normal, smoothed, result);
     judge(task, normal, smoothed, 1 / (1 + outside / inside), result);
+    direct::warn_of_distant_mass(target, basin, result);
   }
   result.counts = target.counts();
   result.seconds.sample = stopwatch.seconds();

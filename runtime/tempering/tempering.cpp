@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "runtime/diagnostics/moments.h"
+#include "runtime/diagnostics/unwrapping.h"
 #include "runtime/mcmc/failure_warnings.h"
 #include "runtime/mcmc/sampling_loop.h"
 #include "runtime/mcmc/starts.h"
@@ -27,6 +29,33 @@ std::vector<std::size_t> round_lengths(std::size_t scans) {
     scans -= lengths.front();
   }
   return lengths;
+}
+
+// A state goes down the ladder and comes back, so a draw can resemble one long before it though not those
+// between. The usual error stops summing autocorrelations at the first that is not positive, and misses that;
+// the scatter of long batches does not.
+void widen_errors_by_batches(Result& result) {
+  constexpr std::size_t shortest_batch = 100;
+  const std::size_t rows = result.chains[0].draws.rows();
+  const std::size_t batches =
+      std::min(rows / shortest_batch, std::max<std::size_t>(64 / result.chains.size(), 4));
+  for (std::size_t element = 0; element < result.summaries.size() && batches * result.chains.size() >= 16;
+       ++element) {
+    std::vector<double> draws = result.element(element);
+    if (const Circle* circle = circle_of(result.variables, element)) {
+      unwrap(draws, {}, *circle);
+    }
+    RunningMoments means;
+    for (std::size_t batch = 0; batch < batches * result.chains.size(); ++batch) {
+      means.add(mean_of(
+          In(draws).subspan(batch / batches * rows + batch % batches * (rows / batches), rows / batches)));
+    }
+    // The batches' estimate is the noisier, so it stands only where it is clearly the larger.
+    const double error = std::sqrt(means.variance() / means.count);
+    if (Summary& summary = result.summaries[element]; error > 1.3 * summary.mcse && summary.mcse > 0) {
+      summary.mcse = error;
+    }
+  }
 }
 
 class Ladders final : public MarkovSampler {
@@ -118,6 +147,7 @@ class Ladders final : public MarkovSampler {
   }
 
   void warn(Result& result) const override {
+    widen_errors_by_batches(result);
     warn_of_failures(task_.model, coldest_states(), result);
     if (!task_.model.improper.empty()) {
       result.warnings.push_back(

@@ -181,3 +181,19 @@ def test_laplace_warns_when_its_own_correction_is_large(reckon):
     for seed in range(1, 5):
         (warning,) = fit(reckon, model, "--method", "laplace", seed=seed)["warnings"]
         assert "far from a normal" in warning["message"]
+
+
+def test_laplace_warns_of_a_plateau_far_from_its_peak(reckon):
+    y = np.concatenate([stats.norm.ppf(np.arange(0.5, 17) / 17), -1.2 + 0.4 * stats.norm.ppf(np.arange(0.5, 8) / 8)])
+    model = data("y", y) + (
+        "param share ~ beta(1, 1)\nparam mu ~ normal(0, 12)\nparam z[N] ~ bernoulli(share)\n"
+        "y ~ normal(z * mu, if z then 0.4 else 1)\n"
+    )
+    assert codes(fit(reckon, model, "--method", "laplace")) != []
+
+
+def test_tempering_quotes_honest_errors_when_states_come_back_unchanged(reckon):
+    """Given their total, two Poisson counts are binomial."""
+    model = "param a ~ poisson(22)\nparam b ~ poisson(18)\nfactor if a + b == 41 then 0 else -inf\n"
+    runs = [fit(reckon, model, "--method", "tempering", seed=seed)["variables"]["a"] for seed in range(1, 25)]
+    assert np.mean([((run["mean"] - 41 * 0.55) / run["mcse"]) ** 2 for run in runs]) < 2.2
