@@ -9,6 +9,7 @@
 #include "runtime/direct/direct.h"
 #include "runtime/direct/draw_limits.h"
 #include "runtime/direct/mode.h"
+#include "runtime/direct/prior_probe.h"
 #include "runtime/direct/weights.h"
 #include "runtime/support/log_sums.h"
 #include "runtime/support/numerics/pack.h"
@@ -113,13 +114,15 @@ void describe(const Target& target, const search::Basin& basin, const NaturalNor
   result.weights.clear();
   summarize(result, workers);
   set_modes(target, basin.peak.position, result);
+  // Weights of infinite variance usually correct by too little.
+  const double shortfall = smoothed.pareto_k > 0.5 ? 2 : 1;
   for (std::size_t i = 0; i < corrected.size(); ++i) {
     Summary& summary = result.summaries[i];
     if (i < normal.centre.size() && normal.sd(i) > 0) {
       summary.mean = normal.centre[i];
       summary.sd = normal.sd(i);
     }
-    summary.mcse = std::hypot(summary.mean - corrected[i].mean, corrected[i].mcse);
+    summary.mcse = shortfall * std::hypot(summary.mean - corrected[i].mean, corrected[i].mcse);
   }
 }
 
@@ -150,33 +153,16 @@ void judge(const Task& task, const NaturalNormal& normal, const SmoothedWeights&
   }
 }
 
-// Mass that has no peak, such as the plateau where a mixture's component is empty, shows in draws from the
-// prior.
 void warn_of_distant_mass(const Target& target, const search::Basin& basin, Result& result) {
-  constexpr std::size_t draws = 4000;
-  constexpr double least_share = 0.02;
-  const Model& model = target.task().model;
+  constexpr double least_share = 0.002;
   if (!result.warnings.empty() || !result.log_evidence) {
     return;
   }
-  try {
-    model.require_prior_draws();
-  } catch (const std::exception&) {
-    return;
-  }
-  Random random = stream(target.task().options.seed, "distant mass");
-  std::vector<double> values(model.value_count);
   const double distant = 100 + 10 * static_cast<double>(target.dimension());
-  double log_sum = log_zero;
-  for (std::size_t draw = 0; draw < draws && !target.task().monitor.interrupted(); ++draw) {
-    model.draw_prior(random, values);
-    const LogDensity density = model.density(values);
-    if (std::isfinite(density.prior + density.likelihood) &&
-        basin.shape.whitening.squared_distance(target.position_of(values)) > distant) {
-      log_sum = log_add(log_sum, density.likelihood);
-    }
-  }
-  if (log_sum - std::log(draws * least_share) > result.log_evidence->value) {
+  const auto is_distant = [&](In position) {
+    return basin.shape.whitening.squared_distance(position) > distant;
+  };
+  if (probe_from_prior(target, is_distant).log_mass > result.log_evidence->value + std::log(least_share)) {
     result.warnings.push_back({"far_from_normal",
                                "draws from the prior show that some of the posterior lies far outside this "
                                "normal; use --method auto"});

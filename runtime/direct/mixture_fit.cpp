@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "runtime/diagnostics/summary.h"
+#include "runtime/direct/prior_probe.h"
 #include "runtime/search/broad_bases.h"
 #include "runtime/search/modes.h"
 #include "runtime/support/log_sums.h"
@@ -139,6 +140,30 @@ StudentMixture adapt(const Target& target, const StudentMixture& mixture, const 
   return {std::move(components), mixture.degrees()};
 }
 
+// With a further component where draws from the prior find mass that the mixture's own would hardly ever
+// reach.
+std::optional<StudentMixture> with_missed_mass(const Target& target, const StudentMixture& mixture,
+                                               double log_evidence) {
+  constexpr double log_rare_weight = 6;
+  constexpr double least_share = 1e-3;
+  constexpr std::size_t most_points = 32;
+  const MissedMass missed = probe_from_prior(target, [&](In position) {
+    return target.log_density(position) - mixture.log_density(position) > log_evidence + log_rare_weight;
+  });
+  const double share = std::exp(missed.log_mass - log_evidence);
+  if (!(share > least_share) || missed.positions.size() < 3) {
+    return std::nullopt;
+  }
+  Scatter scatter(missed.positions[0], false);
+  for (std::size_t i = 0; i < std::min(missed.positions.size(), most_points); ++i) {
+    scatter.add(missed.positions[i]);
+  }
+  std::vector<Component> components = mixture.components();
+  components.push_back(
+      {Whitening::from_variances(scatter.mean(), scatter.variances()), std::clamp(share, 0.05, 1.0)});
+  return StudentMixture(std::move(components), mixture.degrees());
+}
+
 // Absent if there is no peak; `fault` then says why.
 std::optional<FittedMixture> fit_in_place(Target& target, search::PeakShape& fault) {
   const search::Modes modes = search_for_components(target);
@@ -150,6 +175,10 @@ std::optional<FittedMixture> fit_in_place(Target& target, search::PeakShape& fau
   const bool is_complete = modes.is_complete && components.size() < most_components;
   StudentMixture mixture(std::move(components), StudentMixture::usual_degrees(target.dimension()));
   Pilot pilot = draw_pilot_sample(target, mixture, 0);
+  if (auto wider = with_missed_mass(target, mixture, pilot.log_evidence)) {
+    mixture = std::move(*wider);
+    pilot = draw_pilot_sample(target, mixture, 0);
+  }
   std::vector<double> evidences = {pilot.log_evidence};
   const auto still_growing = [&] { return evidences.back() - evidences[evidences.size() - 4] > 1; };
   for (int round = 1; round <= 2 * adaptations && !target.task().monitor.interrupted(); ++round) {

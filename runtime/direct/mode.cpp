@@ -35,7 +35,7 @@ void require_maximum(const Target& target, const PeakShape& shape) {
 
 // A lower peak matters if it is nearly as high, or wide enough to hold some of the mass.
 void warn_of_rival(const Target& target, const std::vector<search::Basin>& basins, Result& result) {
-  constexpr double log_negligible = 5;
+  constexpr double log_negligible = 7;
   const search::Basin& highest = basins[0];
   const auto rival = std::find_if(basins.begin() + 1, basins.end(), [&](const search::Basin& basin) {
     const bool is_rounded = basin.shape.is_measured() && basin.shape.kind == PeakShape::Kind::rounded;

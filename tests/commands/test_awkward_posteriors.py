@@ -197,3 +197,17 @@ def test_tempering_quotes_honest_errors_when_states_come_back_unchanged(reckon):
     model = "param a ~ poisson(22)\nparam b ~ poisson(18)\nfactor if a + b == 41 then 0 else -inf\n"
     runs = [fit(reckon, model, "--method", "tempering", seed=seed)["variables"]["a"] for seed in range(1, 25)]
     assert np.mean([((run["mean"] - 41 * 0.55) / run["mcse"]) ** 2 for run in runs]) < 2.2
+
+
+def test_importance_sampling_covers_a_plateau_without_a_peak(reckon):
+    y = np.concatenate([stats.norm.ppf(np.arange(0.5, 14) / 14), 0.25 * stats.norm.ppf(np.arange(0.5, 14) / 14)])
+    mu = np.concatenate([np.arange(-600, -6, 1.0), np.arange(-6, 6, 0.02), np.arange(6, 600, 1.0)])
+    share = np.arange(0.001, 1, 0.002)[:, None, None]
+    rows = share * stats.norm.pdf(y, mu[:, None], 0.25) + (1 - share) * stats.norm.pdf(y)
+    masses = rows.prod(axis=-1) @ (np.gradient(mu) * stats.norm.pdf(mu, 0, 120))
+    model = data("y", y) + (
+        "param share ~ beta(1, 1)\nparam mu ~ normal(0, 120)\nparam z[N] ~ bernoulli(share)\n"
+        "y ~ normal(z * mu, if z then 0.25 else 1)\n"
+    )
+    expected = masses @ share.ravel() / masses.sum()
+    assert_right_and_quiet(fit(reckon, model, "--method", "importance"), "share", expected)
