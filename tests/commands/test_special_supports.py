@@ -172,3 +172,13 @@ def test_mistakes(reckon, statement, message):
     error = reckon.error("check", reckon.write("m.model", model))
     assert error.startswith("m.model:3:")
     assert message in error
+
+
+def test_a_partly_censored_mixture_is_warned_of(reckon):
+    def warnings(distribution):
+        model = f"data y: real[2] = [1, 5]\nparam m ~ normal(0, 3)\ny ~ {distribution}\n"
+        return reckon("check", reckon.write("m.model", model)).stderr
+
+    partly = "mixture([0.5, 0.5], censored(normal(m, 1), upper = 5), normal(m, 4))"
+    assert "censor the whole mixture" in warnings(partly)
+    assert warnings("censored(mixture([0.5, 0.5], normal(m, 1), normal(m, 4)), upper = 5)") == ""

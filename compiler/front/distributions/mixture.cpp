@@ -50,6 +50,7 @@ class MixtureDistribution : public Distribution {
       }
     }
     require_zeros_in_all_or_none();
+    warn_if_partly_censored();
     const Domain& first = components_.front()->support;
     const auto shares_constraint = [&](const DistributionPointer& distribution) {
       return distribution->support.constraint == first.constraint;
@@ -114,6 +115,16 @@ class MixtureDistribution : public Distribution {
     if (odd != components_.end() && !std::ranges::all_of(components_, has_extra_zeros)) {
       throw Error((*odd)->span, "only some of this mixture's components give 0 a probability of its own",
                   {fmt::format("put the mixture inside instead: {}(mixture(...), p)", (*odd)->name)});
+    }
+  }
+
+  // The same at a bound. It is no error, since the density is right while no value lies there.
+  void warn_if_partly_censored() {
+    if (has_atoms && !std::ranges::all_of(components_, &Distribution::has_atoms)) {
+      context.warn({span,
+                    "only some of this mixture's components are censored, so a value at the bound gets a "
+                    "wrong likelihood",
+                    {"censor the whole mixture instead: censored(mixture(...), upper = ...)"}});
     }
   }
 
